@@ -145,6 +145,13 @@ double config_number(struct section section, const char *key, double fallback, d
     return value;
 }
 
+double config_added_number(struct section section, const char *key, double fallback, double low,
+                           double high)
+{
+    double value = config_number(section, key, NO_DEFAULT, low, high);
+    return isnan(value) ? fallback : value;
+}
+
 unsigned config_whole(struct section section, const char *key, unsigned fallback, unsigned low,
                       unsigned high)
 {

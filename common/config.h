@@ -43,6 +43,10 @@ void config_fail(struct section section, const char *key, const char *format, ..
 struct section config_section(struct section section, const char *key);
 double config_number(struct section section, const char *key, double fallback, double low,
                      double high);
+// The same, but the default is not written out. For keys added since format 1 was fixed: a file
+// that does not use them then reads exactly as it did, so its runs can still be resumed and merged.
+double config_added_number(struct section section, const char *key, double fallback, double low,
+                           double high);
 unsigned config_whole(struct section section, const char *key, unsigned fallback, unsigned low,
                       unsigned high);
 bool config_flag(struct section section, const char *key, bool fallback);

@@ -42,7 +42,7 @@ const char *trip_name(enum trip_cause cause)
     return causes[cause].name;
 }
 
-const char *trip_remedy(enum trip_cause cause)
+const char *trip_remedy(const struct trip *trip)
 {
-    return causes[cause].remedy;
+    return trip->remedy ? trip->remedy : causes[trip->cause].remedy;
 }

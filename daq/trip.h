@@ -37,9 +37,10 @@ struct trip {
     double value, limit;
     double at_s; // on the bench's clock, which runs only during takes
     bool outputs_unsafe;
+    const char *remedy; // a literal, where the check knows better than the cause's usual one
 };
 
 const char *trip_name(enum trip_cause cause);
-const char *trip_remedy(enum trip_cause cause);
+const char *trip_remedy(const struct trip *trip);
 
 #endif

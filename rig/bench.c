@@ -184,5 +184,5 @@ bool bench_take(struct bench *bench, const struct take *take, struct error *erro
     bench->clock_s = loop.trip.at_s;
     bench->capture.trip = loop.trip;
     return !bench_tripped(bench) || FAIL(error, "the rig tripped: %s; %s",
-                                         trip_name(loop.trip.cause), trip_remedy(loop.trip.cause));
+                                         trip_name(loop.trip.cause), trip_remedy(&loop.trip));
 }

@@ -58,7 +58,7 @@ void trip_record(json_t *record, const struct trip *trip)
     json_object_set_new(json, "value", json_rounded(trip->value));
     json_object_set_new(json, "limit", json_rounded(trip->limit));
     json_put_number(json, "at_s", trip->at_s);
-    json_put_text(json, "remedy", trip_remedy(trip->cause));
+    json_put_text(json, "remedy", trip_remedy(trip));
     if (trip->outputs_unsafe) {
         json_put_text(json, "outputs_unsafe", TRIP_UNSAFE_WARNING);
         fprintf(stderr, "pulserig: %s\n", TRIP_UNSAFE_WARNING);

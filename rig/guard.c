@@ -17,10 +17,7 @@
 #define STALLED_DUTY 0.5 // with no model: this much drive must give some pressure
 #define STALLED_MMHG 8.0
 #define STALLED_S 1.0
-#define CUFF_MISS_MMHG 25.0
 #define PUMPING_DRIVE 0.3
-#define PUMPING_S 5.0
-#define PUMPING_RISE_MMHG 3.0
 
 static bool stop(struct trip *trip, enum trip_cause cause, const char *channel, double value,
                  double limit)
@@ -100,7 +97,7 @@ static bool check_frozen(struct guard *guard, const struct scan *scan,
         bool cuff = i == CHANNEL_CUFF;
         bool driven = cuff ? outputs->cuff_pump > PUMPING_DRIVE ||
                                  (outputs->bleed > 0 && readings->values[i] > INFLATED_MMHG &&
-                                  fabs(guard->cuff_miss_mmhg) > 2)
+                                  fabs(guard->cuff.miss_mmhg) > 2)
                            : guard->duty > 0.15;
         if (scan->counts[i] != still->count || !driven || !is_read(guard, i)) {
             *still = (struct stillness){scan->counts[i], 0, guard->duty, guard->duty};
@@ -144,26 +141,6 @@ static bool check_line(struct guard *guard, const double *values, const struct d
            stop(trip, TRIP_PUMP_NOT_FOLLOWING, catheter, values[CHANNEL_CATHETER], STALLED_MMHG);
 }
 
-static bool check_cuff(struct guard *guard, double cuff, const struct demand *demand,
-                       struct trip *trip)
-{
-    const char *label = channel_labels[CHANNEL_CUFF];
-    double miss =
-        lag_step(&guard->cuff_miss_mmhg,
-                 isnan(demand->expected_cuff_mmhg) ? 0 : cuff - demand->expected_cuff_mmhg,
-                 TICK_S / FOLLOW_LAG_S);
-    if (fabs(miss) > CUFF_MISS_MMHG)
-        return stop(trip, TRIP_CUFF_NOT_FOLLOWING, label, fabs(miss), CUFF_MISS_MMHG);
-    if (demand->outputs.cuff_pump < PUMPING_DRIVE ||
-        cuff > guard->pumping_from_mmhg + PUMPING_RISE_MMHG) {
-        guard->pumping_ticks = 0;
-        guard->pumping_from_mmhg = cuff;
-    }
-    return ++guard->pumping_ticks * TICK_S <= PUMPING_S ||
-           stop(trip, TRIP_CUFF_NOT_FOLLOWING, label, cuff,
-                guard->pumping_from_mmhg + PUMPING_RISE_MMHG);
-}
-
 bool guard_check(struct guard *guard, const struct scan *scan, const struct readings *readings,
                  const struct demand *demand, struct trip *trip)
 {
@@ -178,5 +155,5 @@ bool guard_check(struct guard *guard, const struct scan *scan, const struct read
            check_limits(guard, scan, readings->values, demand, trip) &&
            check_frozen(guard, scan, readings, &demand->outputs, trip) &&
            check_line(guard, readings->values, demand, trip) &&
-           check_cuff(guard, readings->values[CHANNEL_CUFF], demand, trip);
+           cuff_guard_check(&guard->cuff, readings->values[CHANNEL_CUFF], demand, trip);
 }

@@ -2,6 +2,7 @@
 #ifndef RIG_GUARD_H
 #define RIG_GUARD_H
 
+#include "rig/cuff_guard.h"
 #include "rig/program.h"
 #include "rig/rig_file.h"
 
@@ -20,9 +21,9 @@ struct guard {
     unsigned channels;
 
     struct stillness still[PRESSURE_CHANNEL_COUNT];
-    double duty, current_a, line_mmhg, expected_mmhg, disagreement_mmhg, cuff_miss_mmhg; // smoothed
-    unsigned inflated_ticks, stalled_ticks, pumping_ticks, sunk_ticks;
-    double pumping_from_mmhg;
+    double duty, current_a, line_mmhg, expected_mmhg, disagreement_mmhg; // smoothed
+    unsigned inflated_ticks, stalled_ticks, sunk_ticks;
+    struct cuff_guard cuff;
 };
 
 // `demand` is the last tick's. Returns false, with the first cause, if the rig must stop.

@@ -4,12 +4,7 @@
 
 #include "daq/twin/settings.h"
 #include "pump/model.h"
-
-// Rates in mmHg/s at full drive.
-struct cuff_model {
-    double inflate_mmhg_s, inflate_droop_per_s; // rate = drive (inflate - droop P)
-    double bleed_mmhg_s, bleed_threshold;       // rate = bleed sqrt(P / 100) above the threshold
-};
+#include "rig/cuff_model.h"
 
 // How a linear tube passes its pulse to the cuff.
 struct tube_model {
@@ -40,7 +35,6 @@ void phantom_free(struct phantom *phantom);
 
 // The file's content as a tree to add to; numbers in `measured` come back as text.
 json_t *phantom_json(const struct phantom *phantom);
-json_t *cuff_model_json(const struct cuff_model *model);
 json_t *tube_model_json(const struct tube_model *model);
 // One channel's entry under `calibration`, here or in a rig file. `calibration` is the default.
 void calibration_read(struct calibration *calibration, struct section section);
