@@ -1,52 +1,120 @@
-// Boyle's law on absolute pressure: dP = ((760 + P) dV + 760 flow dt) / volume.
+// Balances the flows of air into and out of the cuff.
 #include "daq/twin/air.h"
 
-#include "common/filter.h"
 #include "common/units.h"
 
 #define STALL_MMHG 500.0
 #define RATED_MMHG 100.0
 #define LAMINAR_MMHG 1.0 // below about this, flow goes as the pressure and not as its root
 #define LEAK_RATED_MMHG 200.0
-#define PUMP_LAG_S 0.05
-#define VALVE_LAG_S 0.015
+#define LEAST_RIGID_ML 20.0 // a large valve empties less than this too fast for an explicit step
+#define EMPTY_MMHG 1e-12    // venting ends here, before it reaches slow subnormal numbers
+
+// What the arm does to the bladder in a tick.
+struct push {
+    double volume_ml, squeeze_ml_mmhg;
+};
 
 double air_pump_flow(double free_ml_s, double pressure_mmhg)
 {
     return free_ml_s * (1 - pressure_mmhg / STALL_MMHG);
 }
 
-double air_orifice_flow(double rated_ml_s, double pressure_mmhg)
+static double orifice_root_mmhg(double pressure_mmhg)
 {
-    return rated_ml_s * pressure_mmhg / sqrt((fabs(pressure_mmhg) + LAMINAR_MMHG) * RATED_MMHG);
+    return sqrt((fabs(pressure_mmhg) + LAMINAR_MMHG) * RATED_MMHG);
 }
 
-static double follow(double *state, double drive, double lag_s)
+double air_orifice_flow(double rated_ml_s, double pressure_mmhg)
 {
-    // Ends the approach, which would otherwise decay into slow subnormal numbers.
-    return fabs(drive - *state) < 1e-9 ? (*state = drive) : lag_step(state, drive, TICK_S / lag_s);
+    return rated_ml_s * pressure_mmhg / orifice_root_mmhg(pressure_mmhg);
+}
+
+void air_init(struct air *air, const struct cuff_settings *cuff, double displaced_ml)
+{
+    *air = (struct air){
+        .cuff = *cuff,
+        .rigid = cuff->slack_ml == 0 && cuff->stretch_ml_mmhg == 0 && cuff->gamma == 1 &&
+                 cuff->hose_mmhg_s_ml == 0 && cuff->volume_ml >= LEAST_RIGID_ML,
+        .motion_ml = bladder_equivalent_ml(cuff, RATED_MMHG, cuff->gamma),
+        .leak_ml = bladder_equivalent_ml(cuff, LEAK_RATED_MMHG, 1),
+        .parts = {.dump = 1},
+        .displaced_ml = displaced_ml,
+    };
+}
+
+double air_stiffness_mmhg_ml(const struct air *air)
+{
+    double pressure_mmhg = air->bladder.pressure_mmhg;
+    return (ATMOSPHERE_MMHG + pressure_mmhg) /
+           bladder_equivalent_ml(&air->cuff, pressure_mmhg, air->cuff.gamma);
+}
+
+// Boyle's law on absolute pressure: dp = ((760 + p) dV + 760 flow dt) / volume          [mmHg]
+// Returns the rise.
+static double step_rigid_cuff(struct air *air, struct air_ratings ratings, double other_ml_s,
+                              struct push push)
+{
+    const struct cuff_settings *cuff = &air->cuff;
+    double pressure = air->pressure_mmhg;
+    double flow = air_pump_flow(ratings.pump_ml_s, pressure) -
+                  air_orifice_flow(ratings.vent_ml_s, pressure) + other_ml_s;
+    double leak_mmhg_s = cuff->leak_mmhg_min / 60 * pressure / LEAK_RATED_MMHG;
+
+    // A rise squeezes the artery, which takes some of it back; hence the divisor.
+    double stiffness = (ATMOSPHERE_MMHG + pressure) / cuff->volume_ml;
+    double rise = (stiffness * push.volume_ml +
+                   (ATMOSPHERE_MMHG * flow / cuff->volume_ml - leak_mmhg_s) * TICK_S) /
+                  (1 + stiffness * push.squeeze_ml_mmhg);
+    air->pressure_mmhg += rise;
+    air->bladder.pressure_mmhg = air->pressure_mmhg;
+    return rise;
+}
+
+// Backward Euler, with each orifice as the conductance that it had at the start of the tick:
+//   flow = source - vent sensor   [mL/s]        sensor = bladder + hose flow            [mmHg]
+//   bladder = before + sealed + fill (flow - leak bladder)                              [mmHg]
+// Returns the bladder's rise.
+static double step_real_cuff(struct air *air, struct air_ratings ratings, double other_ml_s,
+                             struct push push)
+{
+    const struct cuff_settings *cuff = &air->cuff;
+    double source_ml_s = ratings.pump_ml_s;
+    double vent_ml_s_mmhg =
+        ratings.pump_ml_s / STALL_MMHG + ratings.vent_ml_s / orifice_root_mmhg(air->pressure_mmhg);
+    if (other_ml_s * air->pressure_mmhg < 0) // the monitor is venting: one more orifice
+        vent_ml_s_mmhg -= other_ml_s / air->pressure_mmhg;
+    else
+        source_ml_s += other_ml_s;
+    double leak_ml_s_mmhg =
+        cuff->leak_mmhg_min * air->leak_ml * (1 / (60 * LEAK_RATED_MMHG * ATMOSPHERE_MMHG));
+
+    // From the bladder's end of the hose, the source and the vent both look this much weaker.
+    double through = 1 / (1 + vent_ml_s_mmhg * cuff->hose_mmhg_s_ml);
+    struct bladder_response response =
+        bladder_respond(&air->bladder, cuff, push.volume_ml, push.squeeze_ml_mmhg);
+    double before_mmhg = air->bladder.pressure_mmhg;
+    double after_mmhg =
+        (before_mmhg + response.sealed_mmhg + response.fill_mmhg_s_ml * through * source_ml_s) /
+        (1 + response.fill_mmhg_s_ml * (through * vent_ml_s_mmhg + leak_ml_s_mmhg));
+    if (fabs(after_mmhg) < EMPTY_MMHG)
+        after_mmhg = 0;
+    bladder_move(&air->bladder, cuff, after_mmhg);
+    air->pressure_mmhg =
+        through * (air->bladder.pressure_mmhg + cuff->hose_mmhg_s_ml * source_ml_s);
+    return air->bladder.pressure_mmhg - before_mmhg;
 }
 
 void air_step(struct air *air, const struct outputs *outputs, double other_ml_s,
               double displaced_ml, double squeeze_ml_mmhg)
 {
-    const struct cuff_settings *cuff = &air->cuff;
-    double pressure = air->pressure_mmhg;
-    double opening =
-        clamp((outputs->bleed - cuff->bleed_threshold) / (1 - cuff->bleed_threshold), 0, 1);
-    double vent_ml_s = cuff->bleed_ml_s * follow(&air->bleed, opening, VALVE_LAG_S) +
-                       cuff->dump_ml_s * follow(&air->dump, !outputs->seal, VALVE_LAG_S);
-    double flow = air_pump_flow(cuff->pump_ml_s *
-                                    follow(&air->pump, clamp(outputs->cuff_pump, 0, 1), PUMP_LAG_S),
-                                pressure) -
-                  air_orifice_flow(vent_ml_s, pressure) + other_ml_s;
-    double leak_mmhg_s = cuff->leak_mmhg_min / 60 * pressure / LEAK_RATED_MMHG;
-
-    // A rise squeezes the artery, which takes some of it back; hence the divisor.
-    double stiffness = (ATMOSPHERE_MMHG + pressure) / cuff->volume_ml;
-    double rise = (stiffness * (displaced_ml - air->displaced_ml) +
-                   (ATMOSPHERE_MMHG * flow / cuff->volume_ml - leak_mmhg_s) * TICK_S) /
-                  (1 + stiffness * squeeze_ml_mmhg);
-    air->displaced_ml = displaced_ml - squeeze_ml_mmhg * rise;
-    air->pressure_mmhg += rise;
+    struct air_ratings ratings = air_parts_step(&air->parts, &air->cuff, outputs);
+    struct push push = {.volume_ml = displaced_ml - air->displaced_ml,
+                        .squeeze_ml_mmhg = squeeze_ml_mmhg};
+    double rise_mmhg;
+    if (air->rigid)
+        rise_mmhg = step_rigid_cuff(air, ratings, other_ml_s, push);
+    else
+        rise_mmhg = step_real_cuff(air, ratings, other_ml_s, push);
+    air->displaced_ml = displaced_ml - squeeze_ml_mmhg * rise_mmhg;
 }

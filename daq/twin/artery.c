@@ -82,10 +82,14 @@ void artery_init(struct artery *artery, const struct twin_settings *settings, co
     artery->closing_mmhg = law.law == LAW_LINEAR ? law.closing_mmhg : -INFINITY;
 }
 
-static inline double look_up(const struct artery *artery, double transmural_mmhg, double *slope)
+static inline double table_position(double transmural_mmhg)
 {
-    double position = clamp(transmural_mmhg + ARTERY_TABLE_MMHG, 0, 2 * ARTERY_TABLE_MMHG) *
-                      ARTERY_TABLE_PER_MMHG;
+    return clamp(transmural_mmhg + ARTERY_TABLE_MMHG, 0, 2 * ARTERY_TABLE_MMHG) *
+           ARTERY_TABLE_PER_MMHG;
+}
+
+static inline double look_up(const struct artery *artery, double position, double *slope)
+{
     int below = (int)position;
     double rise = artery->table_ml[below + 1] - artery->table_ml[below];
     *slope = rise * ARTERY_TABLE_PER_MMHG;
@@ -95,25 +99,35 @@ static inline double look_up(const struct artery *artery, double transmural_mmhg
 double artery_volume_ml(const struct artery *artery, double transmural_mmhg,
                         double *compliance_ml_mmhg)
 {
-    return look_up(artery, transmural_mmhg, compliance_ml_mmhg);
+    return look_up(artery, table_position(transmural_mmhg), compliance_ml_mmhg);
+}
+
+// The narrowest place, under the centre, sets the flow: conductance goes as area squared.
+double artery_openness(const struct artery *artery, double inside_mmhg, double cuff_mmhg)
+{
+    double slope;
+    double centre_mmhg = inside_mmhg - artery->transmission[0] * cuff_mmhg;
+    double unbuckled = ease((centre_mmhg - artery->closing_mmhg) / (4 * BUCKLING_WIDTH_MMHG) + 0.5);
+    double passage = square(look_up(artery, table_position(centre_mmhg), &slope) / artery->open_ml);
+    return unbuckled * passage / (passage * (1 - OPEN_RESISTANCE_SHARE) + OPEN_RESISTANCE_SHARE);
 }
 
 struct artery_state artery_under_cuff(const struct artery *artery, double inside_mmhg,
                                       double cuff_mmhg)
 {
-    double volume = 0, squeeze = 0, slope;
+    double positions[ARTERY_SLICES]; // a loop of their own, which the compiler can vectorise
+    for (size_t i = 0; i < ARTERY_SLICES; i++)
+        positions[i] = table_position(inside_mmhg - artery->transmission[i] * cuff_mmhg);
+    double volume = 0, compliance = 0, squeeze = 0, slope;
     for (size_t i = 0; i < ARTERY_SLICES; i++) {
-        volume += look_up(artery, inside_mmhg - artery->transmission[i] * cuff_mmhg, &slope);
+        volume += look_up(artery, positions[i], &slope);
+        compliance += slope;
         squeeze += slope * artery->transmission[i];
     }
-    // The narrowest place, under the centre, sets the flow: conductance goes as area squared.
-    double centre_mmhg = inside_mmhg - artery->transmission[0] * cuff_mmhg;
-    double unbuckled = ease((centre_mmhg - artery->closing_mmhg) / (4 * BUCKLING_WIDTH_MMHG) + 0.5);
-    double passage = square(look_up(artery, centre_mmhg, &slope) / artery->open_ml);
     return (struct artery_state){
         .volume_ml = volume / ARTERY_SLICES,
+        .compliance_ml_mmhg = compliance * (1.0 / ARTERY_SLICES),
         .squeeze_ml_mmhg = squeeze / ARTERY_SLICES,
-        .openness =
-            unbuckled * passage / (passage * (1 - OPEN_RESISTANCE_SHARE) + OPEN_RESISTANCE_SHARE),
+        .openness = artery_openness(artery, inside_mmhg, cuff_mmhg),
     };
 }

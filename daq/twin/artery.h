@@ -16,8 +16,9 @@ struct artery {
 
 struct artery_state {
     double volume_ml;
-    double squeeze_ml_mmhg; // volume lost for each mmHg more in the cuff
-    double openness;        // the branch's conductance as a share of the open one
+    double compliance_ml_mmhg; // volume gained for each mmHg more inside
+    double squeeze_ml_mmhg;    // volume lost for each mmHg more in the cuff
+    double openness;           // the branch's conductance as a share of the open one
 };
 
 // The law itself, for the whole length under the cuff.
@@ -27,6 +28,8 @@ void artery_init(struct artery *artery, const struct twin_settings *settings,
 // From the table; also gives the slope.
 double artery_volume_ml(const struct artery *artery, double transmural_mmhg,
                         double *compliance_ml_mmhg);
+// That member of the state alone.
+double artery_openness(const struct artery *artery, double inside_mmhg, double cuff_mmhg);
 struct artery_state artery_under_cuff(const struct artery *artery, double inside_mmhg,
                                       double cuff_mmhg);
 

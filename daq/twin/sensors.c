@@ -7,6 +7,12 @@
 
 #define CUFF_NOISE_SHARE 0.1
 #define AMPLIFIER_V 10.0
+#define MMHG_PER_CM_OF_WATER 0.7356 // 98.0665 Pa over 133.322 Pa
+
+double sensors_head_mmhg(double height_cm)
+{
+    return MMHG_PER_CM_OF_WATER * height_cm;
+}
 
 struct scale sensors_scale(const struct sensor_settings *settings, enum channel channel)
 {
@@ -17,6 +23,15 @@ struct scale sensors_scale(const struct sensor_settings *settings, enum channel 
            span = pressure ? range / 0.8 : 2 * AMPLIFIER_V;
     uint32_t max_count = (1U << settings->bits) - 1;
     return (struct scale){.max_count = max_count, .terms = {low, span / max_count}};
+}
+
+static void settle(struct sensors *sensors, double water_mmhg)
+{
+    biquad_prime(&sensors->catheter, water_mmhg);
+    for (size_t tick = 0; tick < SENSOR_HISTORY; tick++)
+        for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+            if (i != CHANNEL_CUFF)
+                sensors->history[tick][i] = water_mmhg;
 }
 
 void sensors_init(struct sensors *sensors, const struct twin_settings *settings,
@@ -36,8 +51,11 @@ void sensors_init(struct sensors *sensors, const struct twin_settings *settings,
         sensors->offset[i] = settings->sensors.offset_mmhg * gsl_ran_flat(bench, -1, 1);
         sensors->gain[i] =
             1 + settings->sensors.gain_error_percent / 100 * gsl_ran_flat(bench, -1, 1);
+        // A sensor above the artery bears that much less water.
+        sensors->offset[i] -= sensors->gain[i] * sensors_head_mmhg(settings->sensors.height_cm[i]);
     }
     gsl_rng_free(bench);
+    settle(sensors, sensors_head_mmhg(settings->circuit.reservoir_cm));
     for (enum channel i = 0; i < CHANNEL_COUNT; i++)
         sensors->counts_per_unit[i] = 1 / sensors_scale(&settings->sensors, i).terms[1];
 }
@@ -48,6 +66,31 @@ static double next_hum(struct sensors *sensors)
     sensors->hum[0] = real * sensors->hum_turn[0] - imaginary * sensors->hum_turn[1];
     sensors->hum[1] = real * sensors->hum_turn[1] + imaginary * sensors->hum_turn[0];
     return real;
+}
+
+// Spikes come at random, as from a relay nearby, with the same chance in every tick.
+static bool spike_is_due(struct sensors *sensors, gsl_rng *noise)
+{
+    if (sensors->ticks < sensors->spike_tick)
+        return false;
+    bool due = sensors->ticks == sensors->spike_tick;
+    double chance = TICK_S / sensors->settings.spike_interval_s;
+    sensors->spike_tick = sensors->ticks + gsl_ran_geometric(noise, chance);
+    return due;
+}
+
+// A spike strikes every pressure sensor in the same scan, each up or down at random.
+static void add_spike(const struct sensors *sensors, const struct daq *daq, unsigned channels,
+                      gsl_rng *noise, uint32_t counts[CHANNEL_COUNT])
+{
+    for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
+        if (!(channels & CHANNEL_BIT(i)))
+            continue;
+        double jump = rint(sensors->settings.spike_mmhg * sensors->counts_per_unit[i]);
+        if (gsl_ran_bernoulli(noise, 0.5))
+            jump = -jump;
+        counts[i] = (uint32_t)clamp(counts[i] + jump, 0, daq->scales[i].max_count);
+    }
 }
 
 void sensors_convert(struct sensors *sensors, const double truth[CHANNEL_COUNT],
@@ -75,4 +118,6 @@ void sensors_convert(struct sensors *sensors, const double truth[CHANNEL_COUNT],
         counts[i] = (uint32_t)clamp((value - scale->terms[0]) * sensors->counts_per_unit[i] + 0.5,
                                     0, scale->max_count);
     }
+    if (sensors->settings.spike_mmhg > 0 && spike_is_due(sensors, noise))
+        add_spike(sensors, daq, channels, noise, counts);
 }

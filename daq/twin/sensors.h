@@ -1,4 +1,5 @@
-// From true values to converter counts: catheter dynamics, delay, gain, offset, hum and noise.
+// From true values to converter counts: catheter dynamics, delay, height, gain, offset, hum,
+// noise and spikes.
 #ifndef DAQ_TWIN_SENSORS_H
 #define DAQ_TWIN_SENSORS_H
 
@@ -16,10 +17,13 @@ struct sensors {
     size_t ticks;
     double gain[CHANNEL_COUNT], offset[CHANNEL_COUNT], counts_per_unit[CHANNEL_COUNT];
     double hum[2], hum_turn[2]; // a phasor, and its rotation in a tick
+    size_t spike_tick;          // of the next spike; 0 until it is drawn
 };
 
+// The pressure under a column of water this high.
+double sensors_head_mmhg(double height_cm);
 struct scale sensors_scale(const struct sensor_settings *settings, enum channel channel);
-// The bench's seed fixes each sensor's offset and gain.
+// The bench's seed fixes each sensor's offset and gain. They start settled on the bench at rest.
 void sensors_init(struct sensors *sensors, const struct twin_settings *settings,
                   uint64_t bench_seed);
 void sensors_convert(struct sensors *sensors, const double truth[CHANNEL_COUNT],

@@ -1,6 +1,8 @@
 // The twin's defaults, plausible for the bench of Lan (2012), and their bounds.
 #include "daq/twin/settings.h"
 
+#include "daq/twin/effects.h"
+
 const char *const artery_law_names[] = {"exponential", "arctangent", "linear", NULL};
 
 const char *const fault_names[] = {
@@ -34,13 +36,21 @@ struct twin_settings twin_defaults(void)
                     .compliance_ml_mmhg = 0.02,
                     .bypass_mmhg_s_ml = 1.1,
                     .artery_mmhg_s_ml = 22},
+        .gear = {.teeth = 12},
+        .tubing = {.bore_mm = 8, .wave_m_s = 25, .wall_ms = 1},
         .catheter = {.natural_hz = 25, .damping = 0.3},
         .cuff = {.volume_ml = 200,
                  .leak_mmhg_min = 2,
                  .pump_ml_s = 8,
                  .bleed_ml_s = 12,
                  .dump_ml_s = 25,
-                 .bleed_threshold = 0.1},
+                 .bleed_threshold = 0.1,
+                 .unfold_mmhg = 12,
+                 .gamma = 1,
+                 .cooling_s = 2,
+                 .pump_hz = 45,
+                 .bleed_full = 1,
+                 .bleed_exponent = 1},
         .sensors = {.delay_ms = 4,
                     .noise_mmhg = 0.15,
                     .offset_mmhg = 2,
@@ -48,7 +58,8 @@ struct twin_settings twin_defaults(void)
                     .mains_hz = 50,
                     .range_mmhg = 258,
                     .cuff_range_mmhg = 258,
-                    .bits = 16},
+                    .bits = 16,
+                    .spike_interval_s = 10},
         .artery = {.law = LAW_EXPONENTIAL,
                    .v0_ml = 0.3,
                    .a_per_mmhg = 0.11,
@@ -96,7 +107,7 @@ static void read_circuit(struct circuit_settings *circuit, struct section sectio
 
 static void read_cuff(struct cuff_settings *cuff, struct section section)
 {
-    READ(cuff, volume_ml, 20, 2000);
+    READ(cuff, volume_ml, 15, 2000);
     READ(cuff, leak_mmhg_min, 0, 600);
     READ(cuff, pump_ml_s, 0.1, 200);
     READ(cuff, bleed_ml_s, 0.1, 200);
@@ -189,6 +200,7 @@ void twin_read_parts(struct twin_settings *settings, struct section parts)
     read_sensors(&settings->sensors, config_section(parts, "sensors"));
     read_artery(&settings->artery, config_section(parts, "artery"));
     read_tissue(&settings->tissue, config_section(parts, "tissue"));
+    effects_read(settings, parts);
 }
 
 void twin_read_settings(struct twin_settings *settings, struct section twin)

@@ -7,12 +7,13 @@
 #include "daq/twin/air.h"
 #include "daq/twin/films.h"
 #include "daq/twin/hydraulics.h"
+#include "daq/twin/inlet.h"
 #include "daq/twin/sensors.h"
 #include "daq/twin/tonometer.h"
 
 #include <stdatomic.h>
 
-#define HOSE_MMHG_S_ML 0.02 // between the pump's sensor and the arm
+#define HOSE_MMHG_S_ML 0.02 // between the pump's sensor and the manifold
 #define SLOW_TICKS 10       // drift is updated this often
 #define MODBUS_STALE_S 0.5
 #define REGULATOR_BAND_MMHG 20.0
@@ -27,9 +28,11 @@ struct twin {
     gsl_rng *noise;
     struct pacer pacer;
     struct outputs outputs;
+    double head_mmhg; // the reservoir's, at the artery
     struct hydraulics water;
     struct artery artery;
     struct artery_state lumen;
+    struct inlet inlet;
     struct air air;
     struct films films;
     struct tonometer tonometer;
@@ -68,9 +71,9 @@ static bool twin_start(struct daq *daq, const struct daq_take *take, struct erro
     twin->noise = random_new(take->seed, "noise");
     hydraulics_init(&twin->water, &twin->settings);
     artery_init(&twin->artery, &twin->settings, &take->arm);
-    twin->lumen = artery_under_cuff(&twin->artery, 0, 0);
-    twin->air =
-        (struct air){.cuff = twin->settings.cuff, .dump = 1, .displaced_ml = twin->lumen.volume_ml};
+    twin->lumen = artery_under_cuff(&twin->artery, twin->head_mmhg, 0);
+    inlet_init(&twin->inlet, &twin->artery, &twin->settings.artery, twin->head_mmhg);
+    air_init(&twin->air, &twin->settings.cuff, twin->lumen.volume_ml);
     films_init(&twin->films, &take->arm);
     tonometer_init(&twin->tonometer, &twin->artery, take->arm.hold_down_mmhg);
     twin_monitor_init(&twin->monitor, twin->settings.monitor);
@@ -83,7 +86,7 @@ static void drift(struct twin *twin)
 {
     const struct twin_settings *settings = &twin->settings;
     double angle = TWO_PI * (double)twin->ticks * TICK_S / settings->drift.period_s;
-    twin->water.motor.supply_v =
+    twin->water.motor.settings.supply_v =
         settings->motor.supply_v * (1 + settings->drift.supply_percent / 100 * sin(angle));
     twin->water.circuit.bypass_mmhg_s_ml =
         settings->circuit.bypass_mmhg_s_ml *
@@ -93,15 +96,17 @@ static void drift(struct twin *twin)
 static void break_plant(struct twin *twin, struct outputs *outputs)
 {
     struct circuit_settings *circuit = &twin->water.circuit;
-    if (has_fault(twin, FAULT_DRY_PUMP)) // it loses its prime over a few tenths of a second
-        circuit->head_mmhg_s2 = mix(0.02, 1, exp(-fault_age_s(twin, FAULT_DRY_PUMP) / 0.2)) *
-                                twin->settings.circuit.head_mmhg_s2;
+    if (has_fault(twin, FAULT_DRY_PUMP)) { // it loses its prime over a few tenths of a second
+        double prime = mix(0.02, 1, exp(-fault_age_s(twin, FAULT_DRY_PUMP) / 0.2));
+        circuit->head_mmhg_s2 = prime * twin->settings.circuit.head_mmhg_s2;
+        twin->water.gear.ml_per_turn = prime * twin->settings.gear.ml_per_turn;
+    }
     if (has_fault(twin, FAULT_BURST_TUBE))
         circuit->bypass_mmhg_s_ml = 0.03;
     if (has_fault(twin, FAULT_BRIDGE_STUCK)) // full on, for as long as it is enabled
         outputs->duty = 1;
     if (has_fault(twin, FAULT_PUMP_JAM))
-        twin->water.speed_rad_s = 0;
+        twin->water.motor.speed_rad_s = 0;
     if (has_fault(twin, FAULT_LOOSE_CUFF))
         twin->air.cuff.leak_mmhg_min = 2e4;
     if (has_fault(twin, FAULT_CUFF_PUMP_STUCK)) {
@@ -121,6 +126,55 @@ static void regulate(const struct twin *twin, struct outputs *outputs)
     outputs->seal = outputs->cuff_mmhg > 0;
 }
 
+// Gauge, where the water enters the arm.
+static double inlet_mmhg(const struct twin *twin)
+{
+    return twin->water.arm_mmhg + twin->head_mmhg;
+}
+
+static void move_water(struct twin *twin, const struct outputs *outputs)
+{
+    double bladder_mmhg = twin->air.bladder.pressure_mmhg;
+    hydraulics_step(&twin->water, outputs->duty, outputs->enable,
+                    twin->lumen.openness / twin->water.circuit.artery_mmhg_s_ml);
+    if (twin->settings.artery.draws || twin->water.has_tubing) {
+        struct inlet_cuff cuff = {.pressure_mmhg = bladder_mmhg,
+                                  .stiffness_mmhg_ml = air_stiffness_mmhg_ml(&twin->air)};
+        twin->lumen = inlet_step(&twin->inlet, &twin->artery, &twin->water, cuff);
+    } else { // the manifold's compliance hides the artery from the circuit for a tick
+        twin->lumen = artery_under_cuff(&twin->artery, inlet_mmhg(twin), bladder_mmhg);
+    }
+}
+
+static void move_air(struct twin *twin, const struct outputs *outputs)
+{
+    struct air *air = &twin->air;
+    double displaced_ml = twin->lumen.volume_ml, monitor_ml_s = 0;
+    if (twin->take.arm.motion.kind != MOTION_NONE)
+        displaced_ml +=
+            films_move(&twin->films, outputs->motion, air->bladder.pressure_mmhg, twin->noise) *
+            air->motion_ml / (ATMOSPHERE_MMHG + 100);
+    if (twin->settings.monitor.fitted)
+        monitor_ml_s =
+            twin_monitor_step(&twin->monitor, outputs->monitor, air->pressure_mmhg, twin->noise);
+    air_step(air, outputs, monitor_ml_s, displaced_ml, twin->lumen.squeeze_ml_mmhg);
+}
+
+// Gauge pressures where each sensor is tapped in; the water's are at the artery's level.
+static void tap_pressures(struct twin *twin)
+{
+    const struct hydraulics *water = &twin->water;
+    double *truth = twin->truth;
+    truth[CHANNEL_PUMP] =
+        water->manifold_mmhg + HOSE_MMHG_S_ML * water->flow_ml_s + twin->head_mmhg;
+    truth[CHANNEL_PROXIMAL] = inlet_mmhg(twin);
+    truth[CHANNEL_DISTAL] = water->arm_mmhg * clamp(twin->lumen.openness, 0, 1) + twin->head_mmhg;
+    truth[CHANNEL_CATHETER] = truth[CHANNEL_PROXIMAL];
+    if (twin->settings.catheter.under_cuff) // halfway along the narrowing, and so down its drop
+        truth[CHANNEL_CATHETER] = (truth[CHANNEL_PROXIMAL] + truth[CHANNEL_DISTAL]) / 2;
+    truth[CHANNEL_CUFF] = twin->air.pressure_mmhg;
+}
+
 static void advance(struct twin *twin)
 {
     struct outputs outputs = twin->outputs;
@@ -130,31 +184,18 @@ static void advance(struct twin *twin)
         drift(twin);
     if (clock_s(twin) >= twin->first_fault_s)
         break_plant(twin, &outputs);
+    move_water(twin, &outputs);
+    move_air(twin, &outputs);
+    tap_pressures(twin);
 
-    hydraulics_step(&twin->water, outputs.duty, outputs.enable,
-                    twin->lumen.openness / twin->water.circuit.artery_mmhg_s_ml);
-    double line = twin->water.pressure_mmhg, cuff = twin->air.pressure_mmhg;
-    twin->lumen = artery_under_cuff(&twin->artery, line, cuff);
-    double displaced_ml = twin->lumen.volume_ml, monitor_ml_s = 0;
-    if (twin->take.arm.motion.kind != MOTION_NONE)
-        displaced_ml += films_move(&twin->films, outputs.motion, cuff, twin->noise) *
-                        twin->air.cuff.volume_ml / (ATMOSPHERE_MMHG + 100);
-    if (twin->settings.monitor.fitted)
-        monitor_ml_s = twin_monitor_step(&twin->monitor, outputs.monitor, cuff, twin->noise);
-    air_step(&twin->air, &outputs, monitor_ml_s, displaced_ml, twin->lumen.squeeze_ml_mmhg);
-
-    double *truth = twin->truth;
-    truth[CHANNEL_CATHETER] = truth[CHANNEL_PROXIMAL] = line;
-    truth[CHANNEL_PUMP] = line + HOSE_MMHG_S_ML * twin->water.flow_ml_s;
-    truth[CHANNEL_DISTAL] = line * fmin(twin->lumen.openness, 1);
-    truth[CHANNEL_CUFF] = twin->air.pressure_mmhg;
+    double *truth = twin->truth, line = inlet_mmhg(twin);
     atomic_store_explicit(&twin->line_gauge_mmhg, line, memory_order_relaxed);
     atomic_store_explicit(&twin->cuff_gauge_mmhg, truth[CHANNEL_CUFF], memory_order_relaxed);
     atomic_store_explicit(&twin->manometer_mmhg, twin->monitor.display.manometer_mmhg,
                           memory_order_relaxed);
     if (twin->take.channels & PIEZO_CHANNELS)
-        films_sense(&twin->films, truth[CHANNEL_CUFF], twin->lumen.volume_ml, twin->noise,
-                    &truth[CHANNEL_PIEZO_ARTERY]);
+        films_sense(&twin->films, twin->air.bladder.pressure_mmhg, twin->lumen.volume_ml,
+                    twin->noise, &truth[CHANNEL_PIEZO_ARTERY]);
     if (twin->take.channels & TONOMETER_CHANNELS) {
         struct tonometer_volts volts =
             tonometer_step(&twin->tonometer, &twin->artery, line, twin->noise);
@@ -197,7 +238,7 @@ static bool twin_read(struct daq *daq, struct scan *scan, struct trip *trip)
 {
     struct twin *twin = (struct twin *)daq;
     advance(twin);
-    *scan = (struct scan){.supply_a = fabs(twin->water.current_a)};
+    *scan = (struct scan){.supply_a = fabs(twin->water.motor.current_a)};
     sensors_convert(&twin->sensors, twin->truth, daq, twin->take.channels, twin->noise,
                     scan->counts);
     if (daq->paced)
@@ -243,6 +284,7 @@ struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, 
     struct twin *twin = memory_new(1, sizeof *twin);
     twin->settings = *settings;
     twin->bench_seed = bench_seed;
+    twin->head_mmhg = sensors_head_mmhg(settings->circuit.reservoir_cm);
     twin->first_fault_s = INFINITY;
     for (size_t i = 0; i < FAULT_KIND_COUNT; i++)
         twin->first_fault_s = fmin(twin->first_fault_s, settings->fault_at_s[i]);
@@ -251,7 +293,7 @@ struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, 
         .channels = PRESSURE_CHANNELS | PIEZO_CHANNELS | TONOMETER_CHANNELS,
         .tick_s = TICK_S,
         .duty_steps = settings->motor.pwm_steps,
-        .can_brake = true,
+        .can_brake = !settings->motor.freewheels,
         .paced = paced,
     };
     text_store(twin->daq.description, sizeof twin->daq.description, "the simulated twin");
@@ -279,6 +321,11 @@ struct monitor_display twin_monitor_display(const struct daq *twin)
 struct twin_probe twin_probe(const struct daq *daq)
 {
     const struct twin *twin = (const struct twin *)daq;
-    return (struct twin_probe){twin->water.pressure_mmhg, twin->water.speed_rad_s, twin->outputs,
-                               twin->ticks};
+    return (struct twin_probe){
+        .pressure_mmhg = inlet_mmhg(twin),
+        .speed_rad_s = twin->water.motor.speed_rad_s,
+        .outputs = twin->outputs,
+        .ticks = twin->ticks,
+        .bladder_mmhg = twin->air.bladder.pressure_mmhg,
+    };
 }

@@ -18,9 +18,11 @@ struct monitor_display twin_monitor_display(const struct daq *twin);
 
 // For tests and benchmarks only.
 struct twin_probe {
-    double pressure_mmhg, speed_rad_s;
+    double pressure_mmhg; // gauge, at the arm's inlet
+    double speed_rad_s;
     struct outputs outputs;
     size_t ticks;
+    double bladder_mmhg; // beyond the hose, where the cuff's sensor is not
 };
 struct twin_probe twin_probe(const struct daq *daq);
 

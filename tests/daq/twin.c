@@ -5,6 +5,7 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "daq/twin/air.h"
+#include "daq/twin/artery.h"
 #include "daq/twin/hydraulics.h"
 #include "tests/suites.h"
 
@@ -24,13 +25,13 @@ static struct hydraulics running_at(double duty)
 
 START_TEST(the_steady_pressure_solves_the_torque_balance)
 {
-    ck_assert_double_eq_tol(running_at(1).pressure_mmhg, 287, 0.5);
+    ck_assert_double_eq_tol(running_at(1).manifold_mmhg, 287, 0.5);
     // load w^2 + ke^2 w / R = ke V d / R - friction
     double b = 0.022 * 0.022 / 0.6, c = 0.022 * 12 * 0.4 / 0.6 - 0.006,
            speed = (sqrt(b * b + 4 * 6.2e-7 * c) - b) / (2 * 6.2e-7);
-    ck_assert_double_eq_tol(running_at(0.4).pressure_mmhg,
+    ck_assert_double_eq_tol(running_at(0.4).manifold_mmhg,
                             1.867e-3 * square(speed) / (1 + 0.1 / 1.1), 1e-6);
-    ck_assert_double_eq(running_at(0.01).speed_rad_s, 0); // friction holds it
+    ck_assert_double_eq(running_at(0.01).motor.speed_rad_s, 0); // friction holds it
 }
 END_TEST
 
@@ -48,7 +49,8 @@ START_TEST(follows_an_adaptive_integrator_through_steps_in_duty)
 {
     struct hydraulics water = running_at(0.4);
     double duty, t = 0,
-                 y[] = {water.current_a, water.speed_rad_s, water.flow_ml_s, water.pressure_mmhg};
+                 y[] = {water.motor.current_a, water.motor.speed_rad_s, water.flow_ml_s,
+                        water.manifold_mmhg};
     gsl_odeiv2_system system = {equations, NULL, 4, &duty};
     gsl_odeiv2_driver *driver =
         gsl_odeiv2_driver_alloc_y_new(&system, gsl_odeiv2_step_rk8pd, 1e-5, 1e-9, 1e-9);
@@ -56,7 +58,7 @@ START_TEST(follows_an_adaptive_integrator_through_steps_in_duty)
         duty = i / 125 % 2 ? 0.3 : 0.8;
         hydraulics_step(&water, duty, true, 0);
         gsl_odeiv2_driver_apply(driver, &t, (i + 1) * TICK_S, y);
-        ck_assert_double_eq_tol(water.pressure_mmhg, y[3], 0.1); // of a swing of 150
+        ck_assert_double_eq_tol(water.manifold_mmhg, y[3], 0.1); // of a swing of 150
     }
     gsl_odeiv2_driver_free(driver);
 }
@@ -65,11 +67,11 @@ END_TEST
 START_TEST(the_circuit_rings_at_its_resonance)
 {
     struct hydraulics water = running_at(0.5);
-    double steady = water.pressure_mmhg, last = 10, crossings[2];
-    water.pressure_mmhg += last;
+    double steady = water.manifold_mmhg, last = 10, crossings[2];
+    water.manifold_mmhg += last;
     for (int i = 1, found = 0; found < 2; i++) {
         hydraulics_step(&water, 0.5, true, 0);
-        double now = water.pressure_mmhg - steady;
+        double now = water.manifold_mmhg - steady;
         if (now * last < 0)
             crossings[found++] = (i - now / (now - last)) * TICK_S;
         last = now;
@@ -82,13 +84,14 @@ END_TEST
 
 START_TEST(a_sealed_cuff_obeys_boyles_law_and_leaks_as_set)
 {
-    struct air air = {.cuff = twin_defaults().cuff, .pressure_mmhg = 100};
+    struct cuff_settings cuff = twin_defaults().cuff;
+    struct air air = {.cuff = cuff, .rigid = true, .pressure_mmhg = 100};
     air.cuff.leak_mmhg_min = 0;
     for (int i = 1; i <= 1000; i++)
         air_step(&air, &(struct outputs){.seal = true}, 0, i / 1000.0, 0);
     ck_assert_double_eq_tol(air.pressure_mmhg, 860 * 200 / 199.0 - 760, 0.02);
 
-    air = (struct air){.cuff = twin_defaults().cuff, .pressure_mmhg = 200};
+    air = (struct air){.cuff = cuff, .rigid = true, .pressure_mmhg = 200};
     for (int i = 0; i < 60000; i++)
         air_step(&air, &(struct outputs){.seal = true}, 0, 0, 0);
     ck_assert_double_eq_tol(air.pressure_mmhg, 200 * exp(-2.0 / 200), 1e-3);
