@@ -103,7 +103,7 @@ double artery_volume_ml(const struct artery *artery, double transmural_mmhg,
 }
 
 // The narrowest place, under the centre, sets the flow: conductance goes as area squared.
-double artery_openness(const struct artery *artery, double inside_mmhg, double cuff_mmhg)
+static inline double openness_at(const struct artery *artery, double inside_mmhg, double cuff_mmhg)
 {
     double slope;
     double centre_mmhg = inside_mmhg - artery->transmission[0] * cuff_mmhg;
@@ -112,9 +112,16 @@ double artery_openness(const struct artery *artery, double inside_mmhg, double c
     return unbuckled * passage / (passage * (1 - OPEN_RESISTANCE_SHARE) + OPEN_RESISTANCE_SHARE);
 }
 
+double artery_openness(const struct artery *artery, double inside_mmhg, double cuff_mmhg)
+{
+    return openness_at(artery, inside_mmhg, cuff_mmhg);
+}
+
 struct artery_state artery_under_cuff(const struct artery *artery, double inside_mmhg,
                                       double cuff_mmhg)
 {
+    // First, so that its divisions run while the slices are summed.
+    double openness = openness_at(artery, inside_mmhg, cuff_mmhg);
     double positions[ARTERY_SLICES]; // a loop of their own, which the compiler can vectorise
     for (size_t i = 0; i < ARTERY_SLICES; i++)
         positions[i] = table_position(inside_mmhg - artery->transmission[i] * cuff_mmhg);
@@ -128,6 +135,6 @@ struct artery_state artery_under_cuff(const struct artery *artery, double inside
         .volume_ml = volume / ARTERY_SLICES,
         .compliance_ml_mmhg = compliance * (1.0 / ARTERY_SLICES),
         .squeeze_ml_mmhg = squeeze / ARTERY_SLICES,
-        .openness = artery_openness(artery, inside_mmhg, cuff_mmhg),
+        .openness = openness,
     };
 }
