@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { FIT_MOST_PARAMETERS = 16 };
+enum { FIT_MOST_PARAMETERS = 24 };
 
 struct fit {
     // Given:
