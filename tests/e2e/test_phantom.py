@@ -20,7 +20,7 @@ class Phantom(Case):
         return self.results(out)
 
     def test_a_hidden_bench_is_recovered_and_its_twin_answers_alike(self):
-        results = self.characterize("", HIDDEN, "phantom")
+        results = self.characterize("cuff: {pump_ml_s: 8}", HIDDEN, "phantom")
         self.assertTrue(results["fit"])
         values = step_values(results)
         truths = {"circuit_natural_hz": math.sqrt((1 + 0.1 * (1 / 1.4 + 1 / 22)) / (0.019 * 0.016)) / (2 * math.pi),
