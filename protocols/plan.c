@@ -41,6 +41,8 @@ static void read_tracking(struct plan *plan, struct section root)
     plan->tracking.rmse = config_number(section, "rmse", plan->open_loop ? 100 : 1.5, 0.01, 100);
     plan->tracking.sbp = config_number(section, "sbp", plan->open_loop ? 100 : 1.5, 0.01, 100);
     plan->tracking.dbp = config_number(section, "dbp", plan->open_loop ? 100 : 1.5, 0.01, 100);
+    plan->tracking.cuff_rate_percent =
+        config_added_number(section, "cuff_rate_percent", PLAN_CUFF_RATE_PERCENT, 1, 1000);
     plan->tracking.retries = config_whole(section, "retries", 1, 0, 10);
     config_whole(section, "failures", 0, 0, PLAN_MOST_MEASUREMENTS);
 }

@@ -37,8 +37,11 @@ struct cuff_profile {
     size_t line;
 };
 
+#define PLAN_CUFF_RATE_PERCENT 20.0 // the default limit: 2.4 to 3.6 mmHg/s at the usual 3
+
 struct tracking_limits {
     double rmse, sbp, dbp;
+    double cuff_rate_percent; // over any 4 s of the sweep
     unsigned retries;
 };
 

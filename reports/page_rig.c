@@ -16,6 +16,14 @@ static size_t gather(const json_t *measurements, const char *path, double *value
     return count;
 }
 
+// From the protocol, or else from the measurements that were held to it.
+static double limit_at(const json_t *record, const char *path, double *scratch)
+{
+    if (*path && gather(json_at(record, "measurements"), path, scratch))
+        return scratch[0];
+    return json_number_at(record, path);
+}
+
 static void add_tracking(json_t *document, const json_t *record)
 {
     static const char *const rows[][3] = {
@@ -25,6 +33,9 @@ static void add_tracking(json_t *document, const json_t *record)
         {"Time in saturation, s", "tracking.saturated_s", ""},
         {"Beats to settle", "tracking.settling_beats", ""},
         {"Cuff rate error, per cent", "cuff.rate_error_percent", ""},
+        {"Cuff rate error over any 4 s, per cent", "cuff.worst_rate_error_percent",
+         "cuff.rate_limit_percent"},
+        {"Time for which the dump valve helped the sweep, s", "cuff.dump_pulsed_s", ""},
         {"Envelope error, per cent of its peak", "virtual_artery.error_percent", ""},
         {"Attempts", "attempts", ""},
     };
@@ -39,7 +50,7 @@ static void add_tracking(json_t *document, const json_t *record)
         table_cell(table, "%s", rows[r][0]);
         table_figure(table, series_median(values, count), 2);
         table_figure(table, series_max(values, count), 2);
-        table_figure(table, json_number_at(record, rows[r][2]), 2);
+        table_figure(table, limit_at(record, rows[r][2], values), 2);
     }
     size_t count = gather(measurements, "tracking.rmse", values), index;
     json_t *chart = document_chart(document, "Tracking error of each measurement", "measurement",

@@ -5,6 +5,7 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "estimator/sweep.h"
+#include "rig/cuff_rate.h"
 
 #include <stdlib.h>
 
@@ -60,6 +61,25 @@ json_t *assess_sweep(const struct recording *recording, struct span sweep,
     return json;
 }
 
+void assess_local_rate(json_t *cuff, const struct recording *recording, struct span sweep,
+                       const struct plan *plan, const struct cuff_model *model, double beat_s)
+{
+    const struct cuff_profile *profile = &plan->cuff;
+    const struct signal *sensor = recording_find(recording, "cuff");
+    struct sweep_course course = {
+        .rate_mmhg_s = -profile->rate_mmhg_s, .beat_s = beat_s, .window_s = RATE_WINDOW_S};
+    if (profile->kind == PROFILE_INFLATE)
+        course.rate_mmhg_s = profile->rate_mmhg_s;
+    if (profile->kind == PROFILE_STEPPED)
+        course.step_s = profile->step_mmhg / profile->rate_mmhg_s;
+    struct rate_error error =
+        cuff_rate_error(sensor->values, sensor->rate_hz, sweep, model, course);
+    json_put_number(cuff, "worst_rate_error_percent", error.percent);
+    json_put_number(cuff, "worst_rate_at_mmhg", error.at_mmhg);
+    json_put_number(cuff, "rate_allowance_percent", error.allowance_percent);
+    json_put_number(cuff, "rate_limit_percent", plan->tracking.cuff_rate_percent);
+}
+
 json_t *assess_hold(const struct recording *recording, struct span hold, double set_mmhg,
                     double beat_s)
 {
@@ -79,6 +99,21 @@ json_t *assess_hold(const struct recording *recording, struct span hold, double 
     return json;
 }
 
+static bool rate_acceptable(const json_t *cuff, struct error *why)
+{
+    if (!json_at(cuff, "rate_limit_percent")) // a hold, or a monitor's own sweep
+        return true;
+    double percent = json_number_at(cuff, "worst_rate_error_percent");
+    double limit = json_number_at(cuff, "rate_limit_percent");
+    if (isnan(percent))
+        return FAIL(why, "the sweep was too short for its rate to be judged");
+    if (fabs(percent) > limit)
+        return FAIL(why, "the cuff's sweep was %.0f %% too %s near %.0f mmHg, past the limit of %g",
+                    fabs(percent), percent > 0 ? "fast" : "slow",
+                    json_number_at(cuff, "worst_rate_at_mmhg"), limit);
+    return true;
+}
+
 bool tracking_acceptable(const json_t *measurement, const struct tracking_limits *limits,
                          struct error *why)
 {
@@ -94,6 +129,8 @@ bool tracking_acceptable(const json_t *measurement, const struct tracking_limits
             return FAIL(why, "the %s tracking error was %.2f mmHg, past the limit of %g",
                         checks[i].name, value, checks[i].limit);
     }
+    if (!rate_acceptable(json_at(measurement, "cuff"), why))
+        return false;
     return !json_at(measurement, "reference.beats") ||
            json_count_at(measurement, "reference.beats") >= LEAST_REFERENCE_BEATS ||
            FAIL(why, "the catheter showed too few beats for a reference");

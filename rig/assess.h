@@ -4,12 +4,16 @@
 
 #include "protocols/plan.h"
 #include "rig/capture.h"
+#include "rig/cuff_model.h"
 
 // `sweep` is in the recording's samples.
 json_t *assess_reference(const struct recording *recording, struct span sweep);
 json_t *assess_tracking(const struct recording *recording);
 json_t *assess_sweep(const struct recording *recording, struct span sweep,
                      const struct cuff_profile *profile);
+// Adds the worst rate error over any 4 s to `cuff`, which assess_sweep() made. Not for holds.
+void assess_local_rate(json_t *cuff, const struct recording *recording, struct span sweep,
+                       const struct plan *plan, const struct cuff_model *model, double beat_s);
 // The mean pressure and the size of the oscillations in one hold.
 json_t *assess_hold(const struct recording *recording, struct span hold, double set_mmhg,
                     double beat_s);

@@ -1,5 +1,5 @@
-// The cuff's controller. Its valves are driven from their identified curves. Its feedback sees
-// only the mean over a whole beat, so it has no gain at the pulse's rate or at any harmonic.
+// The cuff's controller. Its drives come from the model. Its feedback sees only the level, from
+// which whole-beat means have taken the pulse, so it does not cancel the oscillations.
 #include "rig/cuff_cycle.h"
 
 #include "common/units.h"
@@ -8,106 +8,267 @@
 #define REGULATOR_MMHG_S 10.0
 #define APPROACH_PER_S 6.0 // a move slows as it nears its end
 #define SLOWEST_APPROACH_MMHG_S 6.0
-#define CROSSOVER_PER_BEAT 0.55
+#define OVERSHOOT_MMHG 2.0 // that a move may leave for the cooling air to take back
+
+#define CROSSOVER_PER_BEAT 0.55 // the mean's delay of half a beat then costs 16 degrees
+#define SHORTEST_BEAT_S 0.8     // a quicker pulse gets no more gain
+#define INTEGRAL_SHARE 0.3      // of the crossover, for little overshoot
+#define MOST_TRIM_MMHG_S 6.0    // beside the rate itself; covers an error in a threshold
+#define BLEED_RESERVE 1.15      // with less than this in hand, the dump valve may help
+#define SLOWEST_RAMP_SHARE 0.1  // a ramp that gives way to weak parts still ends
+
+#define STEP_SPEED_RATIO 3.0    // to the mean rate, so that two thirds of the time is level
+#define REBOUND_MMHG 0.1        // at the sensor when a step ends; far smaller than a pulse
+#define STEP_LEARNING 0.5       // of each landing's error
+#define MOST_STEP_SHORTFALL 0.6 // keeps one bad landing from doubling the next step
+#define STILL_MMHG_S 0.15       // a level that drifts less is left sealed
+
 #define EMPTY_MMHG 3.0
 #define VENTED_MMHG 15.0
+#define HEADWAY_MMHG 3.0
+#define MOVE_PATIENCE_S 5.0
 #define DUMP_PATIENCE_S 10.0 // for the last few mmHg, which may be the sensor's drift
+#define PATIENCE_RATIO 3.0   // to the time that the model expects
+#define LONGEST_PATIENCE_S 60.0
+#define URGE_AFTER_S 1.0
+#define URGE_DOUBLING_S 0.4 // reaches full drive on any cuff before patience ends
 
-static void drive_at(const struct cuff_cycle *cycle, double rate_mmhg_s, double mmhg,
-                     struct outputs *outputs)
+static void drive(struct cuff_cycle *cycle, struct cuff_request request, struct demand *demand)
 {
-    const struct cuff_model *model = &cycle->model;
-    if (cycle->regulated)
-        return;
-    if (rate_mmhg_s > 0) {
-        double most = fmax(model->inflate_mmhg_s - model->inflate_droop_per_s * mmhg,
-                           0.1 * model->inflate_mmhg_s);
-        outputs->cuff_pump = fmin(rate_mmhg_s / most, 1);
-    } else if (rate_mmhg_s < 0) {
-        double most = model->bleed_mmhg_s * sqrt(fmax(mmhg, 5) / 100);
-        outputs->bleed = mix(model->bleed_threshold, 1, fmin(-rate_mmhg_s / most, 1));
-    }
+    if (!cycle->regulated)
+        cuff_air_drive(&cycle->air, &cycle->model, request, &demand->outputs);
 }
 
-// Returns whether it has yet to arrive.
-static bool move_to(struct cuff_cycle *cycle, double to_mmhg, double cuff_mmhg,
+// The sensor leads the bladder by this time at a steady rate.
+static double hose_lead_s(const struct cuff_cycle *cycle)
+{
+    return cycle->model.hose_s / cycle->air.stiffness;
+}
+
+// The rate for each mmHg left to go. At 1 / lead the sensor stands at the goal while the bladder
+// catches up; any faster, and it would pass the goal and rebound.
+static double approach_per_s(const struct cuff_cycle *cycle)
+{
+    return 1 / fmax(1 / APPROACH_PER_S, hose_lead_s(cycle));
+}
+
+// Returns the deadline, once it has passed with no headway; until then, 0.
+static double watch_headway(struct cuff_cycle *cycle, enum cuff_path path, double least_s)
+{
+    double mmhg = cycle->air.bladder_mmhg;
+    double gained = path == CUFF_BY_PUMP ? mmhg - cycle->mark_mmhg : cycle->mark_mmhg - mmhg;
+    cycle->stalled_s += TICK_S;
+    if (gained > HEADWAY_MMHG) {
+        cycle->mark_mmhg = mmhg;
+        cycle->stalled_s = 0;
+    }
+    if (cycle->stalled_s <= least_s)
+        return 0;
+    double most_mmhg_s = cuff_most_rate(&cycle->model, path, cycle->mark_mmhg),
+           patience_s = least_s;
+    if (most_mmhg_s > 0)
+        patience_s =
+            clamp(PATIENCE_RATIO * HEADWAY_MMHG / most_mmhg_s, least_s, LONGEST_PATIENCE_S);
+    return cycle->stalled_s > patience_s ? patience_s : 0;
+}
+
+static bool move_regulator(struct cuff_cycle *cycle, double to_mmhg, struct demand *demand)
+{
+    cycle->set_mmhg +=
+        clamp(to_mmhg - cycle->set_mmhg, -REGULATOR_MMHG_S * TICK_S, REGULATOR_MMHG_S * TICK_S);
+    demand->expected_cuff_mmhg = cycle->set_mmhg;
+    return fabs(cycle->set_mmhg - to_mmhg) > 1e-6;
+}
+
+// Ends when the pressure that the cuff will settle at has arrived.
+static bool move(struct cuff_cycle *cycle, double to_mmhg, struct demand *demand)
+{
+    if (cycle->regulated)
+        return move_regulator(cycle, to_mmhg, demand);
+    const struct cuff_air *air = &cycle->air;
+    bool rising = to_mmhg > cycle->from_mmhg;
+    double direction = rising ? 1 : -1;
+    double left_now = direction * (to_mmhg - air->bladder_mmhg);
+    double left_settled = left_now + direction * air->warmth_mmhg;
+    cycle->set_mmhg = to_mmhg;
+    if (left_settled <= 0)
+        return false;
+
+    double missed_s = watch_headway(cycle, rising ? CUFF_BY_PUMP : CUFF_BY_BLEED, MOVE_PATIENCE_S);
+    if (missed_s > 0 && left_now <= 0) // only the air is slow
+        return false;
+    if (missed_s > 0)
+        demand->cuff_overdue = (struct overdue){
+            .remedy = rising ? "the cuff stopped filling; look for a loose cuff, an open hose or "
+                               "valve, or an air pump that is off or too weak"
+                             : "the cuff stopped falling; look for a bleed valve that stays shut, "
+                               "or an air pump that stays on",
+            .limit_s = missed_s};
+
+    double per_s = approach_per_s(cycle);
+    double speed = fmin(clamp(per_s * left_settled, SLOWEST_APPROACH_MMHG_S, FASTEST_MMHG_S),
+                        per_s * (left_now + OVERSHOOT_MMHG));
+    double urge = 0; // against a dead band or a leak that the model does not know
+    if (left_now > 0 && cycle->stalled_s > URGE_AFTER_S)
+        urge = exp2((cycle->stalled_s - URGE_AFTER_S) / URGE_DOUBLING_S) - 1;
+    drive(cycle,
+          (struct cuff_request){.rate_mmhg_s = direction * speed,
+                                .trim_mmhg_s = direction * urge,
+                                .may_pump = rising,
+                                .may_bleed = !rising},
+          demand);
+    return true;
+}
+
+// rate = the course's + gain miss + trim, and d(trim)/dt = share gain^2 miss, with gain in 1/s.
+static void follow(struct cuff_cycle *cycle, struct cuff_request request, struct demand *demand)
+{
+    double miss_mmhg = cycle->set_mmhg - cycle->air.level_mmhg;
+    double gain = CROSSOVER_PER_BEAT / fmax(cycle->beat_s, SHORTEST_BEAT_S);
+    double most_trim = fabs(request.rate_mmhg_s) + MOST_TRIM_MMHG_S;
+    cycle->trim_mmhg_s =
+        clamp(cycle->trim_mmhg_s + INTEGRAL_SHARE * square(gain) * miss_mmhg * TICK_S, -most_trim,
+              most_trim);
+    request.rate_mmhg_s += gain * miss_mmhg;
+    request.trim_mmhg_s = cycle->trim_mmhg_s;
+    drive(cycle, request, demand);
+    demand->expected_cuff_mmhg = cycle->set_mmhg + cycle->air.hose_drop_mmhg;
+}
+
+// A ramp uses only its own actuator.
+static bool ramp(struct cuff_cycle *cycle, const struct leg *leg, struct demand *demand)
+{
+    bool rising = leg->to_mmhg > cycle->from_mmhg;
+    struct cuff_request request = {.may_pump = rising, .may_bleed = !rising};
+    double speed = leg->rate_mmhg_s;
+    if (!cycle->regulated) {
+        const struct cuff_model *model = &cycle->model;
+        double most = cuff_most_rate(model, rising ? CUFF_BY_PUMP : CUFF_BY_BLEED, cycle->set_mmhg);
+        request.may_dump = !rising && most < BLEED_RESERVE * speed;
+        if (request.may_dump)
+            most = cuff_most_rate(model, CUFF_BY_BOTH_VALVES, cycle->set_mmhg);
+        speed = clamp(most, SLOWEST_RAMP_SHARE * speed, speed);
+    }
+    request.rate_mmhg_s = rising ? speed : -speed;
+    cycle->set_mmhg += request.rate_mmhg_s * TICK_S;
+    follow(cycle, request, demand);
+    if (leg->until_vented && cycle->air.bladder_mmhg < cycle->set_mmhg - VENTED_MMHG)
+        return false;
+    return (leg->to_mmhg - cycle->set_mmhg) * request.rate_mmhg_s > 0;
+}
+
+// Each step starts from where the last one landed, and learns from that.
+static void begin_step(struct cuff_cycle *cycle, const struct leg *leg)
+{
+    double landing_error = (cycle->air.level_mmhg - cycle->set_mmhg) / leg->step_mmhg;
+    if (cycle->steps_begun > 0)
+        cycle->step_shortfall = clamp(cycle->step_shortfall + STEP_LEARNING * landing_error,
+                                      -MOST_STEP_SHORTFALL, MOST_STEP_SHORTFALL);
+    cycle->set_mmhg = cycle->air.level_mmhg;
+    cycle->steps_begun++;
+}
+
+static void fall_to(struct cuff_cycle *cycle, const struct leg *leg, double to_mmhg,
                     struct demand *demand)
 {
-    double direction = to_mmhg > cycle->from_mmhg ? 1 : -1,
-           left = direction * (to_mmhg - cuff_mmhg);
-    if (cycle->regulated) {
-        cycle->set_mmhg +=
-            clamp(to_mmhg - cycle->set_mmhg, -REGULATOR_MMHG_S * TICK_S, REGULATOR_MMHG_S * TICK_S);
-        demand->expected_cuff_mmhg = cycle->set_mmhg;
-        return fabs(cycle->set_mmhg - to_mmhg) > 1e-6;
-    }
-    cycle->set_mmhg = to_mmhg;
-    if (left > 0)
-        drive_at(cycle,
-                 direction * clamp(APPROACH_PER_S * left, SLOWEST_APPROACH_MMHG_S, FASTEST_MMHG_S),
-                 cuff_mmhg, &demand->outputs);
-    return left > 0;
+    const struct cuff_model *model = &cycle->model;
+    double slowest = fmin(SLOWEST_APPROACH_MMHG_S, REBOUND_MMHG / hose_lead_s(cycle));
+    double speed =
+        clamp(approach_per_s(cycle) * (cycle->set_mmhg - to_mmhg), slowest, FASTEST_MMHG_S);
+    double most = cuff_most_rate(model, CUFF_BY_BLEED, cycle->set_mmhg);
+    double needed = STEP_SPEED_RATIO * leg->rate_mmhg_s;
+    bool may_dump = most < fmin(needed, speed);
+    if (may_dump)
+        most = fmin(needed, cuff_most_rate(model, CUFF_BY_BOTH_VALVES, cycle->set_mmhg));
+    speed = fmin(speed, most);
+    cycle->set_mmhg -= speed * TICK_S;
+    drive(cycle,
+          (struct cuff_request){.rate_mmhg_s = -speed,
+                                .trim_mmhg_s = -speed * cycle->step_shortfall,
+                                .may_bleed = true,
+                                .may_dump = may_dump},
+          demand);
 }
 
-// A ramp uses only its own actuator, and the curves take the set point: neither sees the pulse.
-static void follow(struct cuff_cycle *cycle, double rate_mmhg_s, double cuff_mmhg,
-                   struct demand *demand)
+// Air that a step has chilled warms again, and the valve lets that rise out. A pulsed valve does
+// not, since single pulses would look like beats.
+static void stay_level(struct cuff_cycle *cycle, struct demand *demand)
 {
-    size_t window = (size_t)clamp(cycle->beat_s * TICK_HZ + 0.5, 1, LONGEST_BEAT_TICKS),
-           slot = cycle->ticks % window;
-    cycle->miss_sum +=
-        cycle->set_mmhg - cuff_mmhg - (cycle->ticks++ >= window ? cycle->misses[slot] : 0);
-    cycle->misses[slot] = cycle->set_mmhg - cuff_mmhg;
-    double miss = cycle->miss_sum / (double)window,
-           gain = CROSSOVER_PER_BEAT / fmax(cycle->beat_s, 0.8);
-    double most_trim = fmax(fabs(rate_mmhg_s), 2);
-    cycle->trim_mmhg_s =
-        clamp(cycle->trim_mmhg_s + 0.3 * square(gain) * miss * TICK_S, -most_trim, most_trim);
-    double wanted = rate_mmhg_s + gain * miss + cycle->trim_mmhg_s;
-    drive_at(cycle, wanted * rate_mmhg_s < 0 ? 0 : wanted, cycle->set_mmhg, &demand->outputs);
-    demand->expected_cuff_mmhg = cycle->set_mmhg;
+    const struct cuff_model *model = &cycle->model;
+    double flow = -cuff_air_flow_for(&cycle->air, model, 0);
+    double least_flow = model->bleed_least * model->bleed_mmhg_s * cuff_orifice(cycle->set_mmhg);
+    if (flow * cycle->air.stiffness > STILL_MMHG_S && flow > least_flow)
+        drive(cycle, (struct cuff_request){.may_bleed = true}, demand);
 }
 
-static bool ramp(struct cuff_cycle *cycle, const struct leg *leg, double cuff_mmhg,
-                 struct demand *demand)
-{
-    double rate = copysign(leg->rate_mmhg_s, leg->to_mmhg - cycle->from_mmhg);
-    cycle->set_mmhg = cycle->from_mmhg + rate * cycle->elapsed_s;
-    follow(cycle, rate, cuff_mmhg, demand);
-    bool vented = leg->until_vented && cuff_mmhg < cycle->set_mmhg - VENTED_MMHG;
-    return !vented && (leg->to_mmhg - cycle->set_mmhg) * rate > 0;
-}
-
-// Steps begin on the clock, so the mean rate is exact. Between them the cuff is sealed.
-static bool step_down(struct cuff_cycle *cycle, const struct leg *leg, double cuff_mmhg,
-                      struct demand *demand)
+// Steps begin on the clock, so the mean rate is exact. No feedback acts within one.
+static bool step_down(struct cuff_cycle *cycle, const struct leg *leg, struct demand *demand)
 {
     unsigned due = (unsigned)(cycle->elapsed_s * leg->rate_mmhg_s / leg->step_mmhg);
     double level = cycle->from_mmhg - due * leg->step_mmhg;
     if (level < leg->to_mmhg - leg->step_mmhg / 2 || level < 2 * EMPTY_MMHG)
         return false;
-    if (cycle->steps_done < due && !move_to(cycle, level, cuff_mmhg, demand))
-        cycle->steps_done = due;
-    demand->expected_cuff_mmhg = level;
+    if (cycle->regulated) {
+        move_regulator(cycle, level, demand);
+    } else {
+        if (cycle->steps_begun < due)
+            begin_step(cycle, leg);
+        if (cycle->set_mmhg > level)
+            fall_to(cycle, leg, level, demand);
+        else
+            stay_level(cycle, demand);
+    }
+    demand->expected_cuff_mmhg = cycle->set_mmhg + cycle->air.hose_drop_mmhg;
     return true;
 }
 
-static bool run_leg(struct cuff_cycle *cycle, const struct leg *leg, double cuff_mmhg,
-                    struct demand *demand)
+static bool dump(struct cuff_cycle *cycle, struct demand *demand)
+{
+    cycle->set_mmhg = 0;
+    double missed_s = watch_headway(cycle, CUFF_BY_DUMP, DUMP_PATIENCE_S);
+    if (missed_s == 0)
+        return cycle->air.bladder_mmhg > EMPTY_MMHG;
+    if (cycle->air.bladder_mmhg <= VENTED_MMHG)
+        return false;
+    demand->cuff_overdue = (struct overdue){
+        .remedy = "the cuff does not empty; check that the dump valve opens and the air pump stops",
+        .limit_s = missed_s};
+    return true;
+}
+
+static bool is_sealed(const struct leg *leg)
+{
+    return leg->kind != LEG_DUMP && leg->kind != LEG_REST;
+}
+
+static void begin_leg(struct cuff_cycle *cycle, const struct leg *leg)
+{
+    cycle->trim_mmhg_s = cycle->stalled_s = cycle->step_shortfall = 0;
+    cycle->steps_begun = 0;
+    cycle->mark_mmhg = cycle->air.bladder_mmhg;
+    if (cycle->regulated)
+        cycle->from_mmhg = cycle->set_mmhg;
+    else if (leg->kind == LEG_RAMP || leg->kind == LEG_STEPS)
+        cycle->from_mmhg = cycle->set_mmhg = cycle->air.level_mmhg;
+    else
+        cycle->from_mmhg = cycle->air.bladder_mmhg - cycle->air.warmth_mmhg;
+}
+
+// Returns whether the leg goes on.
+static bool run_leg(struct cuff_cycle *cycle, const struct leg *leg, struct demand *demand)
 {
     switch (leg->kind) {
     case LEG_MOVE:
-        return move_to(cycle, leg->to_mmhg, cuff_mmhg, demand);
+        return move(cycle, leg->to_mmhg, demand);
     case LEG_RAMP:
-        return ramp(cycle, leg, cuff_mmhg, demand);
+        return ramp(cycle, leg, demand);
     case LEG_STEPS:
-        return step_down(cycle, leg, cuff_mmhg, demand);
+        return step_down(cycle, leg, demand);
     case LEG_HOLD:
-        follow(cycle, 0, cuff_mmhg, demand);
+        follow(cycle, (struct cuff_request){.may_pump = true, .may_bleed = true}, demand);
         break;
     case LEG_DUMP:
-        cycle->set_mmhg = 0;
-        return cuff_mmhg > (cycle->elapsed_s < DUMP_PATIENCE_S ? EMPTY_MMHG : VENTED_MMHG);
+        return dump(cycle, demand);
     default:
         break;
     }
@@ -119,19 +280,22 @@ bool cuff_cycle_step(struct cuff_cycle *cycle, double cuff_mmhg, struct demand *
     if (cycle->leg >= cycle->legs.count)
         return false;
     const struct leg *leg = &cycle->legs.items[cycle->leg];
-    if (cycle->elapsed_s == 0) {
-        cycle->from_mmhg = cycle->regulated ? cycle->set_mmhg : cuff_mmhg;
-        cycle->miss_sum = cycle->trim_mmhg_s = 0;
-        cycle->ticks = cycle->steps_done = 0;
-    }
+    cuff_air_observe(&cycle->air, &cycle->model, cycle->beat_s, cuff_mmhg);
+    if (cycle->elapsed_s == 0)
+        begin_leg(cycle, leg);
     demand->phase = leg->phase;
     demand->leg = cycle->leg;
     demand->outputs.motion = leg->motion;
     demand->outputs.monitor = leg->monitor;
-    demand->outputs.seal = leg->kind < LEG_DUMP;
-    bool going = run_leg(cycle, leg, cuff_mmhg, demand);
+    demand->outputs.seal = is_sealed(leg);
+    if (!is_sealed(leg))
+        cuff_air_dump(&cycle->air, &cycle->model, cuff_mmhg);
+    if (run_leg(cycle, leg, demand)) {
+        cycle->elapsed_s += TICK_S;
+    } else {
+        cycle->elapsed_s = 0;
+        cycle->leg++;
+    }
     demand->outputs.cuff_mmhg = cycle->set_mmhg;
-    cycle->elapsed_s = going ? cycle->elapsed_s + TICK_S : 0;
-    cycle->leg += !going;
     return true;
 }

@@ -3,12 +3,13 @@
 #define RIG_CUFF_CYCLE_H
 
 #include "protocols/plan.h"
+#include "rig/cuff_air.h"
 #include "rig/phantom.h"
 #include "rig/program.h"
 
 enum leg_kind {
     LEG_MOVE,  // quickly, to a pressure
-    LEG_RAMP,  // at a steady rate, to a pressure
+    LEG_RAMP,  // at a steady rate, or as near it as the parts allow, to a pressure
     LEG_STEPS, // down in steps, at a mean rate
     LEG_HOLD,  // at the pressure last moved to, against any leak
     LEG_SEAL,  // with every valve shut
@@ -25,7 +26,7 @@ struct leg {
     bool until_vented; // a ramp ends early if something else lets the air out
 };
 
-enum { MOST_LEGS = 2 * PLAN_MOST_HOLDS + 16, LONGEST_BEAT_TICKS = 3000 };
+enum { MOST_LEGS = 2 * PLAN_MOST_HOLDS + 16 };
 
 struct legs {
     struct leg items[MOST_LEGS];
@@ -36,8 +37,8 @@ struct legs {
 unsigned legs_add(struct legs *legs, struct leg leg);
 // Its top and bottom must have been chosen.
 struct legs legs_for_profile(const struct cuff_profile *profile, enum motion_kind motion);
-// About how long they keep the cuff inflated.
-double legs_inflated_s(const struct legs *legs);
+// About how long they keep the cuff inflated. With no model, moves go at a usual speed.
+double legs_inflated_s(const struct legs *legs, const struct cuff_model *model);
 
 struct cuff_cycle {
     // Given:
@@ -46,14 +47,18 @@ struct cuff_cycle {
     bool regulated; // a regulator takes the set point, and the valves are not ours
     double beat_s;
 
+    struct cuff_air air; // for anyone to read, once the first step is made
+
     unsigned leg;
     double elapsed_s, from_mmhg, set_mmhg;
-    unsigned steps_done;
-    double misses[LONGEST_BEAT_TICKS], miss_sum, trim_mmhg_s;
-    size_t ticks;
+    double trim_mmhg_s;
+    double mark_mmhg, stalled_s; // where a move or a dump last made headway, and how long ago
+    unsigned steps_begun;
+    double step_shortfall; // the share of a step that the model's drive fails to give
 };
 
-// One tick: sets the cuff's part of the demand. Returns false after the last leg.
+// One tick: sets the cuff's part of the demand. Returns false after the last leg. A leg that
+// cannot end says so in the demand, and the guard trips.
 bool cuff_cycle_step(struct cuff_cycle *cycle, double cuff_mmhg, struct demand *demand);
 
 #endif

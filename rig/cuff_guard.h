@@ -7,8 +7,6 @@
 // Starts from {0}.
 struct cuff_guard {
     double miss_mmhg; // from its course, smoothed
-    unsigned pumping_ticks;
-    double pumping_from_mmhg;
 };
 
 // `demand` is the last tick's. Returns false, with the cause, if the rig must stop.

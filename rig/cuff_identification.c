@@ -1,90 +1,166 @@
-// Identifies the cuff's pneumatics.
+// Probes the cuff, fits a model, and tries it on fresh ramps. A poor trial joins the data, and the
+// model is fitted and tried again.
 #include "rig/cuff_identification.h"
 
 #include "common/memory.h"
 #include "common/random.h"
-#include "common/series.h"
 #include "common/units.h"
+#include "rig/cuff_cycle.h"
+#include "rig/cuff_probe.h"
+#include "rig/cuff_rate.h"
 
-#define CUFF_TOP_MMHG 170.0
-#define CUFF_BOTTOM_MMHG 40.0
-#define PUMP_DRIVE 0.7
-#define BLEED_OPENING_PER_S 0.1
-#define LEAST_RATE_MMHG_S 1.5
-enum { RATE_BLOCK_TICKS = 100 };
+#define PROBE_TOP_MMHG 170.0
+#define TOP_SHARE_OF_LIMIT 0.85
+#define TRIAL_MMHG_S 3.0   // the usual rate of a sweep
+#define TRIAL_SHARE 0.7    // at most, of what the parts can give, so the dump valve stays shut
+#define TRIAL_RAMP_S 3.5   // a model's error shows most at the start, before feedback has acted
+#define TRIAL_WINDOW_S 3.0 // the rest of the ramp is one mean's length
+#define TRIAL_QUIET_S 0.6
+#define GOOD_PERCENT 7.0     // leaves most of a protocol's limit for the pulse and the artery
+#define USELESS_PERCENT 50.0 // below this, each measurement is left to judge its own sweep
+#define LARGE_LEAK_MMHG_S 1.5
+#define COARSE_PULSE_MMHG 1.0
+#define FINE_OPENING 0.02
+enum { MOST_TRIALS = 3 };
 
-// Pumps steadily to the top, opens the bleed valve ever wider, and dumps the rest.
-struct cuff_probe {
+struct trial_program {
     struct program program;
-    double top_mmhg, bleed;
-    enum phase phase;
+    struct cuff_cycle cycle;
 };
 
-static bool cuff_probe_step(struct program *program, const struct readings *readings,
-                            struct demand *demand)
+static bool trial_step(struct program *program, const struct readings *readings,
+                       struct demand *demand)
 {
-    struct cuff_probe *probe = (struct cuff_probe *)program;
-    double cuff = readings->values[CHANNEL_CUFF];
-    if (probe->phase == PHASE_INFLATE && cuff >= probe->top_mmhg)
-        probe->phase = PHASE_SWEEP;
-    if (probe->phase == PHASE_SWEEP &&
-        (cuff < fmin(CUFF_BOTTOM_MMHG, probe->top_mmhg / 3) || probe->bleed >= 1))
-        probe->phase = PHASE_DUMP;
-    probe->bleed += probe->phase == PHASE_SWEEP ? BLEED_OPENING_PER_S * TICK_S : 0;
-    demand->phase = probe->phase;
-    demand->outputs.monitor = probe->phase == PHASE_DUMP ? MONITOR_IDLE : MONITOR_SERVICE;
-    demand->outputs.seal = probe->phase != PHASE_DUMP;
-    demand->outputs.cuff_pump = probe->phase == PHASE_INFLATE ? PUMP_DRIVE : 0;
-    demand->outputs.bleed = probe->phase == PHASE_SWEEP ? probe->bleed : 0;
-    return probe->phase != PHASE_DUMP || cuff > 3;
+    struct trial_program *trial = (struct trial_program *)program;
+    return cuff_cycle_step(&trial->cycle, readings->values[CHANNEL_CUFF], demand);
 }
 
-void cuff_rate_points(struct rate_points *points, const struct capture *capture, enum trace drive)
+// Returns the ramp's leg.
+static unsigned add_ramp(struct cuff_cycle *cycle, enum cuff_path path, double from_mmhg)
 {
-    enum phase phase = drive == TRACE_BLEED ? PHASE_SWEEP : PHASE_INFLATE;
-    struct span span = capture_phases(capture, phase, phase);
-    points->count = 0;
-    for (size_t at = span.from + (size_t)3 * RATE_BLOCK_TICKS;
-         at + RATE_BLOCK_TICKS <= span.to && points->count < MOST_RATE_POINTS;
-         at += RATE_BLOCK_TICKS) {
-        const double *cuff = capture->traces[CHANNEL_CUFF] + at;
-        double mmhg = series_mean(cuff, RATE_BLOCK_TICKS),
-               rate = series_line(NULL, cuff, RATE_BLOCK_TICKS).slope * TICK_HZ;
-        points->mmhg[points->count] = mmhg;
-        points->drive[points->count] = series_mean(capture->traces[drive] + at, RATE_BLOCK_TICKS);
-        points->rate[points->count] =
-            drive == TRACE_BLEED ? -rate / sqrt(fmax(mmhg, 1) / 100) : rate;
-        // An artery that is still emptying, or a valve that is still shut, is off the curve.
-        points->count +=
-            drive == TRACE_BLEED ? -rate > LEAST_RATE_MMHG_S : mmhg > 2 * CUFF_BOTTOM_MMHG / 3;
+    double direction = path == CUFF_BY_PUMP ? 1 : -1;
+    double farthest_mmhg = from_mmhg + direction * TRIAL_MMHG_S * TRIAL_RAMP_S;
+    double most = fmin(cuff_most_rate(&cycle->model, path, from_mmhg),
+                       cuff_most_rate(&cycle->model, path, farthest_mmhg));
+    double rate = fmin(TRIAL_MMHG_S, TRIAL_SHARE * most);
+    legs_add(&cycle->legs, (struct leg){.kind = LEG_MOVE, .to_mmhg = from_mmhg});
+    legs_add(&cycle->legs, (struct leg){.kind = LEG_SEAL, .duration_s = TRIAL_QUIET_S});
+    return legs_add(&cycle->legs,
+                    (struct leg){.kind = LEG_RAMP,
+                                 .to_mmhg = from_mmhg + direction * rate * TRIAL_RAMP_S,
+                                 .rate_mmhg_s = rate});
+}
+
+static double ramp_error_percent(const struct capture *capture, const struct cuff_cycle *cycle,
+                                 unsigned leg, double direction)
+{
+    // With no pulse there is nothing to allow for; a short mean takes out the ripple.
+    struct sweep_course course = {.rate_mmhg_s = direction * cycle->legs.items[leg].rate_mmhg_s,
+                                  .step_s = TRIAL_RAMP_S - TRIAL_WINDOW_S,
+                                  .window_s = TRIAL_WINDOW_S};
+    struct rate_error error = cuff_rate_error(capture->traces[CHANNEL_CUFF], TICK_HZ,
+                                              capture_leg(capture, leg), &cycle->model, course);
+    return isnan(error.percent) ? 100 : fabs(error.percent);
+}
+
+// One ramp up, and one down at each end of a sweep.
+static bool try_model(struct bench *bench, uint64_t seed, const struct cuff_model *model,
+                      double top_mmhg, struct cuff_trial *trial, struct error *error)
+{
+    struct trial_program *run = memory_new(1, sizeof *run);
+    struct cuff_cycle *cycle = &run->cycle;
+    run->program.step = trial_step;
+    cycle->model = *model;
+    cycle->beat_s = 1;
+    unsigned up = add_ramp(cycle, CUFF_BY_PUMP, 0.25 * top_mmhg);
+    unsigned high = add_ramp(cycle, CUFF_BY_BLEED, 0.9 * top_mmhg);
+    unsigned low = add_ramp(cycle, CUFF_BY_BLEED, 0.4 * top_mmhg);
+    legs_add(&cycle->legs, (struct leg){.kind = LEG_DUMP});
+    for (struct leg *leg = cycle->legs.items; leg < cycle->legs.items + cycle->legs.count; leg++) {
+        leg->phase = leg->kind == LEG_DUMP ? PHASE_DUMP : PHASE_SWEEP;
+        leg->monitor = MONITOR_SERVICE;
     }
+    bool taken = bench_take(bench, &(struct take){.program = &run->program, .seed = seed}, error);
+    if (taken)
+        *trial = (struct cuff_trial){
+            .rising_percent = ramp_error_percent(&bench->capture, cycle, up, 1),
+            .falling_percent = fmax(ramp_error_percent(&bench->capture, cycle, high, -1),
+                                    ramp_error_percent(&bench->capture, cycle, low, -1)),
+        };
+    free(run);
+    return taken;
+}
+
+// Deflation counts for more, since most protocols use nothing else.
+static double trial_cost(struct cuff_trial trial)
+{
+    return trial.falling_percent + trial.rising_percent / 2;
+}
+
+bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, struct error *error)
+{
+    *study = (struct cuff_study){.trial = {INFINITY, INFINITY}};
+    struct cuff_fit *fit = &study->fit;
+    double top_mmhg = fmin(PROBE_TOP_MMHG, TOP_SHARE_OF_LIMIT * bench->rig->limits.cuff_mmhg);
+    struct cuff_probe probe = cuff_probe_new(top_mmhg);
+    struct take take = {.program = &probe.program, .seed = random_derive(seed, "cuff", 0)};
+    if (!bench_take(bench, &take, error))
+        return false;
+    cuff_fit_add(fit, &bench->capture, false);
+    study->probe_blocks = fit->count;
+    if (!cuff_fit_first(fit))
+        return FAIL(error, "the cuff lost its air before the bleed valve was opened, or answers "
+                           "its drives erratically; look for a leak or a dump valve that stays "
+                           "open, and check the wiring of the pump and valves");
+
+    for (unsigned number = 1;; number++) {
+        struct cuff_trial trial;
+        if (!try_model(bench, random_derive(seed, "cuff", number), &fit->model, top_mmhg, &trial,
+                       error))
+            return false;
+        if (trial_cost(trial) < trial_cost(study->trial)) {
+            study->model = fit->model;
+            study->sd = fit->sd;
+            study->trial = trial;
+        }
+        if (number == MOST_TRIALS ||
+            fmax(trial.rising_percent, trial.falling_percent) <= GOOD_PERCENT)
+            return true;
+        cuff_fit_add(fit, &bench->capture, cuff_dither(&fit->model) > 0);
+        if (!cuff_fit_again(fit))
+            return true;
+    }
+}
+
+const char *cuff_study_remedy(const struct cuff_study *study)
+{
+    const struct cuff_model *model = &study->model;
+    if (model->leak_mmhg_s > LARGE_LEAK_MMHG_S)
+        return "it leaks about as fast as a sweep falls; check its hoses, and the seats of the "
+               "valves";
+    if (model->bleed_least * model->bleed_mmhg_s * CUFF_BLOCK_S > COARSE_PULSE_MMHG)
+        return "the bleed valve's shortest pulse lets out too much; put a restrictor after the "
+               "valve, or add a rigid volume to the hose";
+    if (TRIAL_MMHG_S < FINE_OPENING * model->bleed_mmhg_s)
+        return "the bleed valve is too large for this cuff; put a restrictor after the valve, or "
+               "add a rigid volume to the hose";
+    return "the same drive does not give the same flow twice; look for a sticking valve, a loose "
+           "wire, or a cuff that slips on the arm";
 }
 
 bool identify_cuff(struct bench *bench, uint64_t seed, struct cuff_model *model,
                    struct cuff_model *sd, struct error *error)
 {
-    struct cuff_probe probe = {{cuff_probe_step},
-                               fmin(CUFF_TOP_MMHG, 0.85 * bench->rig->limits.cuff_mmhg),
-                               0,
-                               PHASE_INFLATE};
-    if (!bench_take(bench, &(struct take){&probe.program, random_derive(seed, "cuff", 0)}, error))
+    struct cuff_study study;
+    bool studied = study_cuff(bench, seed, &study, error);
+    free(study.fit.blocks);
+    if (!studied)
         return false;
-    struct rate_points *points = memory_new(1, sizeof *points);
-    cuff_rate_points(points, &bench->capture, TRACE_CUFF_PUMP);
-    struct line pump = series_line(points->mmhg, points->rate, points->count);
-    cuff_rate_points(points, &bench->capture, TRACE_BLEED);
-    struct line valve = series_line(points->drive, points->rate, points->count);
-    free(points);
-    double threshold = clamp(-valve.offset / valve.slope, 0, 0.95);
-    *model = (struct cuff_model){pump.offset / PUMP_DRIVE, -pump.slope / PUMP_DRIVE,
-                                 valve.slope * (1 - threshold), threshold};
+    if (study.trial.falling_percent > USELESS_PERCENT)
+        return FAIL(error, "the cuff's deflation was %.0f %% off its rate at best: %s",
+                    study.trial.falling_percent, cuff_study_remedy(&study));
+    *model = study.model;
     if (sd)
-        *sd = (struct cuff_model){pump.offset_sd / PUMP_DRIVE, pump.slope_sd / PUMP_DRIVE,
-                                  valve.slope_sd, valve.offset_sd / valve.slope};
-    if (!(model->inflate_mmhg_s > 0.1))
-        return FAIL(error,
-                    "the cuff fills too fast to be controlled; use a larger cuff or a weaker pump");
-    return model->bleed_mmhg_s > LEAST_RATE_MMHG_S ||
-           FAIL(error, "the bleed valve does not let the cuff down smoothly; check its wiring and "
-                       "its on_v");
+        *sd = study.sd;
+    return true;
 }

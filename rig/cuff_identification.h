@@ -1,22 +1,30 @@
-// The take that learns the cuff's pneumatics. It leaves its samples in the bench's capture.
+// The takes that learn the cuff's pneumatics, with the water pump off. The last one's samples are
+// left in the bench's capture.
 #ifndef RIG_CUFF_IDENTIFICATION_H
 #define RIG_CUFF_IDENTIFICATION_H
 
 #include "rig/bench.h"
-#include "rig/cuff_model.h"
+#include "rig/cuff_fit.h"
 
-// `sd` may be NULL.
+// The worst rate errors of ramps run on a model, in a take that it was not fitted to.
+struct cuff_trial {
+    double rising_percent, falling_percent;
+};
+
+struct cuff_study {
+    struct cuff_model model, sd;
+    struct cuff_trial trial;
+    struct cuff_fit fit; // free its blocks, whatever the outcome
+    size_t probe_blocks; // the first of them
+};
+
+// Fails only if a take does, or if no model fits. The trial is the caller's to judge.
+bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, struct error *error);
+// What keeps this cuff from a steady deflation, and what to do about it.
+const char *cuff_study_remedy(const struct cuff_study *study);
+
+// The same, but it also fails if the model cannot deflate the cuff. `sd` may be NULL.
 bool identify_cuff(struct bench *bench, uint64_t seed, struct cuff_model *model,
                    struct cuff_model *sd, struct error *error);
-
-// The cuff's rate of change over short blocks of a span, with its pressure and drive in each.
-enum { MOST_RATE_POINTS = 1200 };
-struct rate_points {
-    double mmhg[MOST_RATE_POINTS], drive[MOST_RATE_POINTS], rate[MOST_RATE_POINTS];
-    size_t count;
-};
-// From identify_cuff()'s capture: while pumping (TRACE_CUFF_PUMP) or bleeding (TRACE_BLEED).
-// Rates are positive; those of the valve are scaled to 100 mmHg.
-void cuff_rate_points(struct rate_points *points, const struct capture *capture, enum trace drive);
 
 #endif

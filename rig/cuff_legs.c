@@ -7,6 +7,8 @@
 #define CALIBRATION_REST_S 4.0
 #define CALIBRATION_MOTION_S 13.0
 #define USUAL_MOVE_MMHG_S 15.0
+#define USUAL_DUMP_MMHG_S 45.0
+#define INFLATED_MMHG 15.0 // the guard counts the time above this
 
 unsigned legs_add(struct legs *legs, struct leg leg)
 {
@@ -51,18 +53,46 @@ struct legs legs_for_profile(const struct cuff_profile *profile, enum motion_kin
     return legs;
 }
 
-double legs_inflated_s(const struct legs *legs)
+// Never less than at the usual speed.
+static double travel_s(const struct cuff_model *model, enum cuff_path path, double low_mmhg,
+                       double high_mmhg)
+{
+    double usual_s =
+        (high_mmhg - low_mmhg) / (path == CUFF_BY_DUMP ? USUAL_DUMP_MMHG_S : USUAL_MOVE_MMHG_S);
+    double modelled_s = 0;
+    for (int mmhg = (int)fmax(low_mmhg, INFLATED_MMHG); model && mmhg < high_mmhg; mmhg++) {
+        double rate_mmhg_s = cuff_most_rate(model, path, mmhg);
+        if (rate_mmhg_s > 0) // a model may lack the dump valve
+            modelled_s += 1 / rate_mmhg_s;
+    }
+    return fmax(usual_s, modelled_s);
+}
+
+static double leg_s(const struct leg *leg, const struct cuff_model *model, double from_mmhg)
+{
+    switch (leg->kind) {
+    case LEG_MOVE:
+        if (leg->to_mmhg > from_mmhg)
+            return travel_s(model, CUFF_BY_PUMP, from_mmhg, leg->to_mmhg);
+        return travel_s(model, CUFF_BY_BLEED, leg->to_mmhg, from_mmhg);
+    case LEG_RAMP:
+    case LEG_STEPS:
+        return fabs(leg->to_mmhg - from_mmhg) / leg->rate_mmhg_s;
+    case LEG_DUMP:
+        return travel_s(model, CUFF_BY_DUMP, 0, from_mmhg);
+    default:
+        return leg->duration_s;
+    }
+}
+
+double legs_inflated_s(const struct legs *legs, const struct cuff_model *model)
 {
     double total_s = 0, mmhg = 0;
     for (const struct leg *leg = legs->items;
          leg < legs->items + legs->count && leg->kind != LEG_REST; leg++) {
-        bool travels = leg->kind <= LEG_STEPS || leg->kind == LEG_DUMP;
-        total_s +=
-            travels ? fabs(leg->to_mmhg - mmhg) / (leg->rate_mmhg_s > 0    ? leg->rate_mmhg_s
-                                                   : leg->kind == LEG_DUMP ? 3 * USUAL_MOVE_MMHG_S
-                                                                           : USUAL_MOVE_MMHG_S)
-                    : leg->duration_s;
-        mmhg = travels ? leg->to_mmhg : mmhg;
+        total_s += leg_s(leg, model, mmhg);
+        if (leg->kind != LEG_HOLD && leg->kind != LEG_SEAL)
+            mmhg = leg->to_mmhg;
     }
     return total_s;
 }

@@ -100,6 +100,29 @@ static void put_tracking(struct attempt *attempt)
     json_object_set_new(attempt->measurement, "tracking", tracking);
 }
 
+static json_t *assess_own_cycle(const struct attempt *attempt, struct span sweep)
+{
+    const struct run *run = attempt->run;
+    const struct cuff_profile *profile = &run->plan.cuff;
+    const struct recording *recording = &attempt->recording;
+    const struct cuff_cycle *cycle = &attempt->play->cycle;
+    double beat_s = run->stimulus.waveform.beat_s;
+    json_t *cuff = assess_sweep(recording, sweep, profile);
+    // A regulator's flow is not the rig's to know, whatever model the phantom holds.
+    const struct cuff_model no_model = {0};
+    if (profile->kind != PROFILE_HOLD)
+        assess_local_rate(cuff, recording, sweep, &run->plan,
+                          cycle->regulated ? &no_model : &cycle->model, beat_s);
+    if (cycle->air.dump_pulsed_s > 0)
+        json_put_number(cuff, "dump_pulsed_s", cycle->air.dump_pulsed_s);
+    for (unsigned i = 0; i < profile->hold_count; i++) {
+        struct span hold = in_samples(attempt, capture_leg(&run->bench->capture, 2 * i + 1));
+        json_array_append_new(json_put_array(cuff, "holds"),
+                              assess_hold(recording, hold, profile->holds_mmhg[i], beat_s));
+    }
+    return cuff;
+}
+
 static void assess(struct attempt *attempt)
 {
     const struct run *run = attempt->run;
@@ -116,12 +139,8 @@ static void assess(struct attempt *attempt)
                                                  : assess_reference(recording, sweep));
     put_tracking(attempt);
     json_object_set_new(measurement, "cuff",
-                        assess_sweep(recording, sweep, plan->monitor.present ? NULL : &plan->cuff));
-    for (unsigned i = 0; !plan->monitor.present && i < plan->cuff.hold_count; i++)
-        json_array_append_new(json_put_array(json_at(measurement, "cuff"), "holds"),
-                              assess_hold(recording,
-                                          in_samples(attempt, capture_leg(capture, 2 * i + 1)),
-                                          plan->cuff.holds_mmhg[i], stimulus->waveform.beat_s));
+                        plan->monitor.present ? assess_sweep(recording, sweep, NULL)
+                                              : assess_own_cycle(attempt, sweep));
     if (stimulus->virtual_artery)
         json_object_set_new(
             measurement, "virtual_artery",

@@ -43,7 +43,7 @@ static void inflate(struct test *test, double mmhg)
 {
     test->legs = (struct legs){0};
     legs_add(&test->legs, (struct leg){LEG_MOVE, PHASE_INFLATE, mmhg, .monitor = MONITOR_SERVICE});
-    seal(test, SETTLE_S, MONITOR_SERVICE);
+    seal(test, fmax(SETTLE_S, cuff_settling_s(&test->run->phantom.cuff)), MONITOR_SERVICE);
 }
 
 // Runs the legs, or with none the monitor's own cycle; keeps the recording and a chart of it.

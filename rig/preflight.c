@@ -6,6 +6,7 @@
 #include "estimator/host.h"
 #include "pump/reach.h"
 #include "rig/cuff_cycle.h"
+#include "rig/cuff_rate.h"
 #include "rig/stimulus.h"
 
 #define LINE_MARGIN_MMHG 15.0
@@ -97,6 +98,19 @@ static bool check_subjects(const struct plan *plan, const struct rig *rig, struc
     return sound;
 }
 
+// `model` is NULL until the cuff has been identified.
+static bool check_time_inflated(const struct plan *plan, const struct rig *rig,
+                                const struct cuff_model *model, struct error *error)
+{
+    struct legs legs = legs_for_profile(&plan->cuff, MOTION_NONE);
+    double inflated_s = legs_inflated_s(&legs, model);
+    return inflated_s < rig->limits.inflated_s ||
+           FAIL(error,
+                "%s:%zu: cuff: the cycle takes about %.0f s, past the rig's limit of %g s "
+                "inflated; shorten it, or raise daq.limits.inflated_s",
+                plan->path, plan->cuff.line, inflated_s, rig->limits.inflated_s);
+}
+
 static bool check_cuff(struct plan *plan, const struct rig *rig, struct extremes extremes,
                        json_t *warnings, struct error *error)
 {
@@ -124,12 +138,7 @@ static bool check_cuff(struct plan *plan, const struct rig *rig, struct extremes
                     "%s:%zu: cuff: %g mmHg is too near the rig's limit of %g; use %g at most, or "
                     "raise daq.limits.cuff_mmhg",
                     plan->path, cuff->line, highest, rig->limits.cuff_mmhg, ceiling);
-    struct legs legs = legs_for_profile(cuff, MOTION_NONE);
-    return legs_inflated_s(&legs) < rig->limits.inflated_s ||
-           FAIL(error,
-                "%s:%zu: cuff: the cycle takes about %.0f s, past the rig's limit of %g s "
-                "inflated; shorten it, or raise daq.limits.inflated_s",
-                plan->path, cuff->line, legs_inflated_s(&legs), rig->limits.inflated_s);
+    return check_time_inflated(plan, rig, NULL, error);
 }
 
 static bool check_pneumatics(const struct plan *plan, const struct rig *rig, struct error *error)
@@ -244,6 +253,35 @@ static bool subject_within_reach(const struct trial *trial, const struct stimulu
                 why.text, trial->plan->virtual_size_mmhg * twentieths / 20);
 }
 
+// Refuses a sweep that the pump or the valves, flat out, could not keep within the rate's limit.
+static bool sweep_within_reach(const struct plan *plan, const struct cuff_model *model,
+                               struct error *error)
+{
+    const struct cuff_profile *cuff = &plan->cuff;
+    if (cuff->kind == PROFILE_HOLD)
+        return true;
+    bool rising = cuff->kind == PROFILE_INFLATE;
+    enum cuff_path path = rising ? CUFF_BY_PUMP : CUFF_BY_BOTH_VALVES;
+    // The rate is judged over a window, whose middle stays this far from the sweep's ends.
+    double inset_mmhg =
+        fmin(cuff->rate_mmhg_s * RATE_WINDOW_S, cuff->top_mmhg - cuff->bottom_mmhg) / 2;
+    double slowest_mmhg = cuff->bottom_mmhg + inset_mmhg;
+    for (int mmhg = (int)ceil(slowest_mmhg); mmhg <= cuff->top_mmhg - inset_mmhg; mmhg++)
+        if (cuff_most_rate(model, path, mmhg) < cuff_most_rate(model, path, slowest_mmhg))
+            slowest_mmhg = mmhg;
+    double most_mmhg_s = cuff_most_rate(model, path, slowest_mmhg);
+    if (most_mmhg_s >= cuff->rate_mmhg_s * (1 - plan->tracking.cuff_rate_percent / 100))
+        return true;
+    bool near_bottom = slowest_mmhg < (cuff->bottom_mmhg + cuff->top_mmhg) / 2;
+    return FAIL(
+        error,
+        "%s:%zu: cuff: %s this cuff at only %.1f mmHg/s near %.0f mmHg, and the sweep needs "
+        "%g; lower rate_mmhg_s, %s, wrap the cuff tighter, or fit %s",
+        plan->path, cuff->line, rising ? "the air pump fills" : "the valves empty", most_mmhg_s,
+        slowest_mmhg, cuff->rate_mmhg_s, near_bottom ? "raise bottom" : "lower top",
+        rising ? "a stronger pump" : "larger valves and a wider hose");
+}
+
 bool preflight_reach(const struct plan *plan, const struct rig *rig, const struct phantom *phantom,
                      const struct bridge_settings *bridge, struct error *error)
 {
@@ -254,6 +292,10 @@ bool preflight_reach(const struct plan *plan, const struct rig *rig, const struc
                     "much of its pulse when squeezed; remove virtual_artery, since a monitor can "
                     "read this phantom as it is",
                     plan->path, phantom->tube.linearity);
+    bool on_valves = phantom->has_cuff && !plan->monitor.present && !rig_has_regulator(rig);
+    if (on_valves && (!sweep_within_reach(plan, &phantom->cuff, error) ||
+                      !check_time_inflated(plan, rig, &phantom->cuff, error)))
+        return false;
     struct trial trial = {plan, &phantom->pump, bridge, rig->limits.line_mmhg - LINE_MARGIN_MMHG};
     struct stimulus stimulus = {0};
     bool reached = true;

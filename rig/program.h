@@ -22,6 +22,12 @@ struct readings {
     struct bridge bridge;         // what was last applied
 };
 
+// A wait for the cuff that has passed its deadline.
+struct overdue {
+    const char *remedy; // a literal; NULL while nothing is overdue
+    double limit_s;
+};
+
 // Arrives with safe outputs and nothing expected.
 struct demand {
     struct outputs outputs; // its duty has yet to pass the bridge's limits
@@ -30,6 +36,7 @@ struct demand {
     enum phase phase;
     unsigned leg; // of the cuff's cycle
     bool saturated;
+    struct overdue cuff_overdue; // the guard trips on it
 };
 
 // Each program's state starts with this.

@@ -3,74 +3,155 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "rig/characterise/survey.h"
-#include "rig/identification.h"
+#include "rig/cuff_identification.h"
 
 #define LEAK_MMHG 200.0
 #define LEAK_S 30.0
-#define LEAK_ERROR 0.002 // of the method, on twins with known parameters
+#define LEAST_SETTLING_S 10.0 // a cuff creeps, even if its air is not seen to cool
+#define SETTLING_RATIO 1.5    // to a move's settling, since a leak is far slower than a sweep
+#define LEAK_ERROR 0.002      // of the method, on twins with known parameters
+#define MODEL_ERROR 0.02      // the same
+#define DUMP_ERROR 0.03
+#define ASSUMED_PUMP_ML_S (1000.0 / 60) // a litre a minute, as small diaphragm pumps are sold
+#define SLACK_MMHG 20.0
+#define SLACK_STIFFNESS 0.8 // there; a rigid volume's is 1
 #define ARM_LINE_MMHG 90.0
-enum { ARM_STEPS = 19, ARM_STEP_MMHG = 10 };
+enum { ARM_STEPS = 19, ARM_STEP_MMHG = 10, CURVE_POINTS = 101 };
+
+static void plot_probe(struct survey *survey, const struct cuff_study *study)
+{
+    size_t count = study->probe_blocks;
+    double *measured = series_new(count), *predicted = series_new(count);
+    cuff_fit_predict(&study->model, study->fit.blocks, count, predicted);
+    for (size_t i = 0; i < count; i++)
+        measured[i] = study->fit.blocks[i].sensor_mmhg;
+    json_t *chart = step_chart(survey->step, "The probe, and the model half a second ahead",
+                               "time, s", "mmHg", true);
+    chart_arrays(chart, "line", "measured", NULL, CUFF_BLOCK_S, measured, count);
+    chart_arrays(chart, "dashed", "fit", NULL, CUFF_BLOCK_S, predicted, count);
+    free(measured);
+    free(predicted);
+}
 
 static void plot_curves(struct survey *survey, const struct cuff_model *model)
 {
-    struct rate_points *points = memory_new(1, sizeof *points);
-    cuff_rate_points(points, &survey->bench->capture, TRACE_CUFF_PUMP);
-    for (size_t i = 0; i < points->count; i++)
-        points->rate[i] /= points->drive[i];
-    json_t *chart = step_chart(survey->step, "Inflation pump, scaled to full drive",
+    double pump[CURVE_POINTS], bleed[CURVE_POINTS], valve[CURVE_POINTS];
+    double drive_step = 1.0 / (CURVE_POINTS - 1), mmhg_step = LEAK_MMHG * drive_step;
+    for (int i = 0; i < CURVE_POINTS; i++) {
+        pump[i] = cuff_most_rate(model, CUFF_BY_PUMP, i * mmhg_step);
+        bleed[i] = cuff_most_rate(model, CUFF_BY_BLEED, i * mmhg_step);
+        valve[i] = model->bleed_mmhg_s * cuff_bleed_opening(model, i * drive_step, CUFF_RATED_MMHG);
+    }
+    json_t *chart = step_chart(survey->step, "The fastest that the cuff can change",
                                "cuff pressure, mmHg", "mmHg/s", false);
-    chart_arrays(chart, "points", "measured", points->mmhg, 0, points->rate, points->count);
-    chart_arrays(chart, "line", "fit", NULL, LEAK_MMHG,
-                 (double[]){model->inflate_mmhg_s,
-                            model->inflate_mmhg_s - LEAK_MMHG * model->inflate_droop_per_s},
-                 2);
-    cuff_rate_points(points, &survey->bench->capture, TRACE_BLEED);
+    chart_arrays(chart, "line", "pump", NULL, mmhg_step, pump, CURVE_POINTS);
+    chart_arrays(chart, "dashed", "bleed valve", NULL, mmhg_step, bleed, CURVE_POINTS);
     chart = step_chart(survey->step, "Bleed valve, scaled to 100 mmHg", "drive", "mmHg/s", false);
-    chart_arrays(chart, "points", "measured", points->drive, 0, points->rate, points->count);
-    chart_arrays(chart, "line", "fit", (double[]){0, model->bleed_threshold, 1}, 0,
-                 (double[]){0, 0, model->bleed_mmhg_s}, 3);
-    free(points);
+    chart_arrays(chart, "line", "fit", NULL, drive_step, valve, CURVE_POINTS);
+}
+
+static void report_model(json_t *step, const struct cuff_model *model, const struct cuff_model *sd)
+{
+    step_value(step, "cuff_inflate_mmhg_s", "Inflation at full drive, from empty, with no slack",
+               model->inflate_mmhg_s,
+               uncertainty_of(model->inflate_mmhg_s, sd->inflate_mmhg_s, MODEL_ERROR), "mmHg/s");
+    step_value(step, "cuff_inflate_threshold", "The drive at which the pump starts",
+               model->inflate_threshold, NAN, "");
+    step_value(step, "cuff_bleed_mmhg_s", "Bleed valve fully open, at 100 mmHg",
+               model->bleed_mmhg_s,
+               uncertainty_of(model->bleed_mmhg_s, sd->bleed_mmhg_s, MODEL_ERROR), "mmHg/s");
+    step_value(step, "cuff_bleed_threshold", "The drive at which it opens", model->bleed_threshold,
+               uncertainty_of(1, sd->bleed_threshold, MODEL_ERROR / 2), "");
+    step_value(step, "cuff_bleed_backlash", "Its backlash, either way", model->bleed_backlash, NAN,
+               "");
+    step_value(step, "cuff_hose_s", "The hose's drop for each mmHg/s, at 100 mmHg", model->hose_s,
+               NAN, "s");
+    step_value(step, "cuff_cooling_share", "Share of a quick rise that is lost as the air cools",
+               model->cooling_share, NAN, "");
+}
+
+static void check_control(json_t *step, const struct cuff_study *study)
+{
+    if (!step_check(step, "Cuff rate error in a trial deflation, per cent",
+                    study->trial.falling_percent, AT_MOST, PLAN_CUFF_RATE_PERCENT, 0))
+        step_note(step, "The cuff cannot be deflated steadily: %s.", cuff_study_remedy(study));
+    step_value(step, "cuff_rising_error_percent", "Rate error in a trial inflation",
+               study->trial.rising_percent, NAN, "%");
+    if (study->trial.rising_percent > PLAN_CUFF_RATE_PERCENT)
+        step_note(step, "The air pump cannot raise this cuff steadily, so the inflate profile will "
+                        "fail; use a weaker pump, or add a rigid volume to the hose.");
+}
+
+static bool scale_is_assumed(const struct survey *survey)
+{
+    return isnan(survey->session.cuff_volume_ml) && isnan(survey->session.cuff_pump_ml_s);
+}
+
+// For a key that is only as true as the scale of volumes.
+static void set_scaled(struct survey *survey, const char *key, double value)
+{
+    if (scale_is_assumed(survey))
+        survey_assume(survey, "cuff", key, value);
+    else
+        survey_set(survey, "cuff", key, value);
 }
 
 // Boyle's law ties flow to volume, rate = 760 flow / volume, so one of the two must be known.
-static void find_volume(struct survey *survey, const struct cuff_model *model,
-                        const struct cuff_model *sd)
+// Returns the mL in one mmHg of the model's flows.
+static double find_volume(struct survey *survey, const struct cuff_model *model,
+                          const struct cuff_model *sd)
 {
     const struct session *session = &survey->session;
-    double pump_ml_s =
-        isnan(session->cuff_pump_ml_s) ? twin_defaults().cuff.pump_ml_s : session->cuff_pump_ml_s;
-    double volume = survey->cuff_volume_ml =
-        clamp(isnan(session->cuff_volume_ml) ? ATMOSPHERE_MMHG * pump_ml_s / model->inflate_mmhg_s
-                                             : session->cuff_volume_ml,
-              20, 2000);
-    bool guessed = isnan(session->cuff_volume_ml) && isnan(session->cuff_pump_ml_s);
-    if (guessed)
-        step_note(survey->step,
+    json_t *step = survey->step;
+    double kept_share = 1 - model->cooling_share; // of a rise, once the air has cooled
+    double ml_mmhg = ASSUMED_PUMP_ML_S / model->inflate_mmhg_s;
+    if (!isnan(session->cuff_volume_ml))
+        ml_mmhg = session->cuff_volume_ml * kept_share / ATMOSPHERE_MMHG;
+    else if (!isnan(session->cuff_pump_ml_s))
+        ml_mmhg = session->cuff_pump_ml_s / model->inflate_mmhg_s;
+    else
+        step_note(step,
                   "Pressure alone cannot separate the cuff's volume from its pump's flow. The pump "
-                  "is assumed to give %g mL/s; state cuff.pump_ml_s or cuff.volume_ml in the "
+                  "is assumed to give %.1f mL/s; state cuff.pump_ml_s or cuff.volume_ml in the "
                   "session to put every volume on a true scale.",
-                  pump_ml_s);
-    double share = uncertainty_of(1, sd->inflate_mmhg_s / model->inflate_mmhg_s, 0.02);
-    step_value(survey->step, "cuff_volume_ml", "Volume", volume, share * volume, "mL");
-    step_value(survey->step, "cuff_compliance_ml_mmhg", "Compliance at 100 mmHg",
-               volume / (ATMOSPHERE_MMHG + 100), share * volume / (ATMOSPHERE_MMHG + 100),
-               "mL/mmHg");
-    survey_set(survey, "cuff", "volume_ml", volume);
-    (guessed ? survey_assume
-             : survey_set)(survey, "cuff", "pump_ml_s",
-                           clamp(model->inflate_mmhg_s * volume / ATMOSPHERE_MMHG, 0.1, 200));
-    survey_set(survey, "cuff", "bleed_ml_s",
-               clamp(model->bleed_mmhg_s * volume / ATMOSPHERE_MMHG, 0.1, 200));
+                  ASSUMED_PUMP_ML_S);
+
+    double volume = ATMOSPHERE_MMHG * ml_mmhg / kept_share;
+    double compliance = volume / (ATMOSPHERE_MMHG + CUFF_RATED_MMHG);
+    double slack_stiffness = cuff_stiffness(model, SLACK_MMHG);
+    double share = uncertainty_of(1, sd->inflate_mmhg_s / model->inflate_mmhg_s, MODEL_ERROR);
+    step_value(step, "cuff_volume_ml", "Volume", volume, share * volume, "mL");
+    step_value(step, "cuff_compliance_ml_mmhg", "Compliance at 100 mmHg", compliance,
+               share * compliance, "mL/mmHg");
+    step_value(step, "cuff_slack_compliance_ml_mmhg", "Compliance at 20 mmHg",
+               volume / (ATMOSPHERE_MMHG + SLACK_MMHG) / slack_stiffness, NAN, "mL/mmHg");
+    if (slack_stiffness < SLACK_STIFFNESS)
+        step_note(step, "The cuff is slack at low pressure. Its volume here is that of a rigid "
+                        "tank as stiff as it is at 100 mmHg, which is more than it holds; so state "
+                        "cuff.pump_ml_s in the session, and not cuff.volume_ml.");
+    survey->cuff_volume_ml = volume * kept_share; // a pulse is too quick for the air to cool
+    set_scaled(survey, "volume_ml", clamp(volume, 20, 2000));
+    set_scaled(survey, "pump_ml_s", clamp(model->inflate_mmhg_s * ml_mmhg, 0.1, 200));
+    set_scaled(survey, "bleed_ml_s", clamp(model->bleed_mmhg_s * ml_mmhg, 0.1, 200));
     survey_set(survey, "cuff", "bleed_threshold", fmin(model->bleed_threshold, 0.9));
+    return ml_mmhg;
 }
 
-static bool find_leak(struct survey *survey, struct error *error)
+static void report_dump(struct survey *survey, const struct cuff_model *model, double ml_mmhg)
 {
+    step_value(survey->step, "cuff_dump_mmhg_s", "Dump valve, at 100 mmHg", model->dump_mmhg_s,
+               uncertainty_of(model->dump_mmhg_s, 0, DUMP_ERROR), "mmHg/s");
+    set_scaled(survey, "dump_ml_s", clamp(model->dump_mmhg_s * ml_mmhg, 0.1, 500));
+}
+
+static bool find_leak(struct survey *survey, const struct cuff_model *model, struct error *error)
+{
+    double settling_s = fmax(LEAST_SETTLING_S, SETTLING_RATIO * cuff_settling_s(model));
     struct legs legs = {0};
-    legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE, LEAK_MMHG});
-    legs_add(&legs, (struct leg){LEG_SEAL, PHASE_HOLD, .duration_s = 10}); // the air cools
-    unsigned sealed = legs_add(&legs, (struct leg){LEG_SEAL, PHASE_SWEEP, .duration_s = LEAK_S}),
-             dump = legs_add(&legs, (struct leg){LEG_DUMP, PHASE_DUMP});
+    legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE, .to_mmhg = LEAK_MMHG});
+    legs_add(&legs, (struct leg){LEG_SEAL, PHASE_HOLD, .duration_s = settling_s});
+    unsigned sealed = legs_add(&legs, (struct leg){LEG_SEAL, PHASE_SWEEP, .duration_s = LEAK_S});
+    legs_add(&legs, (struct leg){LEG_DUMP, PHASE_DUMP});
     if (!survey_play(survey, NULL, &legs, (struct take){0}, error))
         return false;
     const struct capture *capture = &survey->bench->capture;
@@ -89,37 +170,25 @@ static bool find_leak(struct survey *survey, struct error *error)
     chart_arrays(chart, "line", "measured", NULL, TICK_S, cuff + span.from, span_length(span));
     chart_arrays(chart, "dashed", "fit", NULL, LEAK_S,
                  (double[]){line.offset, line.offset + line.slope * LEAK_S * TICK_HZ}, 2);
-
-    // Through an orifice the pressure's root falls steadily.
-    span = capture_leg(capture, dump);
-    size_t from = span.from + span_length(span) / 8, to = span.from + span_length(span) / 2;
-    double dump_mmhg_s =
-        20 * (sqrt(cuff[from]) - sqrt(cuff[to])) * TICK_HZ / (double)larger(to - from, 1);
-    step_value(survey->step, "cuff_dump_mmhg_s", "Dump valve, at 100 mmHg", dump_mmhg_s,
-               uncertainty_of(dump_mmhg_s, 0, 0.03), "mmHg/s");
-    survey_set(survey, "cuff", "dump_ml_s",
-               clamp(dump_mmhg_s * survey->cuff_volume_ml / ATMOSPHERE_MMHG, 0.1, 500));
     return true;
 }
 
 bool survey_cuff(struct survey *survey, struct error *error)
 {
-    struct cuff_model model, sd;
-    if (!identify_cuff(survey->bench, survey_seed(survey), &model, &sd, error) ||
-        !survey_keep(survey, error) ||
-        !survey_set_model(survey, "cuff", cuff_model_json(&model), error))
+    struct cuff_study study;
+    const struct cuff_model *model = &study.model;
+    bool studied = study_cuff(survey->bench, survey_seed(survey), &study, error);
+    if (studied)
+        plot_probe(survey, &study);
+    free(study.fit.blocks);
+    if (!studied || !survey_keep(survey, error) ||
+        !survey_set_model(survey, "cuff", cuff_model_json(model), error))
         return false;
-    step_value(survey->step, "cuff_inflate_mmhg_s", "Inflation at full drive, from empty",
-               model.inflate_mmhg_s, uncertainty_of(model.inflate_mmhg_s, sd.inflate_mmhg_s, 0.02),
-               "mmHg/s");
-    step_value(survey->step, "cuff_bleed_mmhg_s", "Bleed valve fully open, at 100 mmHg",
-               model.bleed_mmhg_s, uncertainty_of(model.bleed_mmhg_s, sd.bleed_mmhg_s, 0.02),
-               "mmHg/s");
-    step_value(survey->step, "cuff_bleed_threshold", "The drive at which it opens",
-               model.bleed_threshold, uncertainty_of(1, sd.bleed_threshold, 0.01), "");
-    plot_curves(survey, &model);
-    find_volume(survey, &model, &sd);
-    return find_leak(survey, error);
+    report_model(survey->step, model, &study.sd);
+    plot_curves(survey, model);
+    check_control(survey->step, &study);
+    report_dump(survey, model, find_volume(survey, model, &study.sd));
+    return find_leak(survey, model, error);
 }
 
 // Lan (2012), section 5.3: steady flow, with the cuff raised in steps.

@@ -1,0 +1,28 @@
+// How steadily a recorded sweep kept its rate.
+#ifndef RIG_CUFF_RATE_H
+#define RIG_CUFF_RATE_H
+
+#include "rig/capture.h"
+#include "rig/cuff_model.h"
+
+#define RATE_WINDOW_S 4.0 // about the stretch from which a device reads one pressure
+
+struct sweep_course {
+    double rate_mmhg_s; // negative for a deflation
+    double beat_s;
+    double step_s; // 0 for a ramp
+    double window_s;
+};
+
+struct rate_error {
+    // The worst over any window, less the allowance; positive is too fast. NaN if too short.
+    double percent;
+    double allowance_percent; // what irregular beats and motion could account for
+    double at_mmhg;
+};
+
+// `sweep` is in samples of `sensor_mmhg`. The model gives the hose's drop, and may be all zero.
+struct rate_error cuff_rate_error(const double *sensor_mmhg, double rate_hz, struct span sweep,
+                                  const struct cuff_model *model, struct sweep_course course);
+
+#endif
