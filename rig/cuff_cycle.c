@@ -17,7 +17,7 @@
 #define BLEED_RESERVE 1.15      // with less than this in hand, the dump valve may help
 #define SLOWEST_RAMP_SHARE 0.1  // a ramp that gives way to weak parts still ends
 
-#define STEP_SPEED_RATIO 3.0    // to the mean rate, so that two thirds of the time is level
+#define STEP_SPEED_RATIO 2.0    // to the mean rate, at least, so half the time is level
 #define REBOUND_MMHG 0.1        // at the sensor when a step ends; far smaller than a pulse
 #define STEP_LEARNING 0.5       // of each landing's error
 #define MOST_STEP_SHORTFALL 0.6 // keeps one bad landing from doubling the next step

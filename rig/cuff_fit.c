@@ -8,14 +8,14 @@
 
 #include <string.h>
 
-#define MEMORY_S 0.5          // over which the prediction is drawn back to the measurement
-#define BRISK_MMHG_S 8.0      // above this an error counts as a share of the rate
-#define PRIOR_MMHG 0.05       // what one spread from a prior costs, as the error of one block
-#define KNOT_SPREAD 0.5       // of the logarithm of stiffness, from one knot to the next
-#define FALLING_MMHG_S 10     // faster than air cools, so the valve is surely open
-#define LEAST_VALVE_SPAN 0.02 // of drive, from shut to fully open
-#define PULSED_RMS_SHARE 0.98 // a tie goes to the proportional valve
-enum { RATE_REACH_BLOCKS = 3, PUMP_STOP_BLOCKS = 6, STAGE_ITERATIONS = 10, JOINT_ITERATIONS = 15 };
+#define MEMORY_S 0.5             // over which the prediction is drawn back to the measurement
+#define BRISK_MMHG_S 8.0         // above this an error counts as a share of the rate
+#define PRIOR_MMHG 0.05          // what one spread from a prior costs, as the error of one block
+#define KNOT_SPREAD 0.5          // of the logarithm of stiffness, from one knot to the next
+#define FALLING_MMHG_S 10        // faster than air cools, so the valve is surely open
+#define LEAST_VALVE_SPAN 0.02    // of drive, from shut to fully open
+#define CONVERGED_SHARE 0.995    // of the error, from one round to the next
+enum { RATE_REACH_BLOCKS = 3, PUMP_STOP_BLOCKS = 6, ROUND_ITERATIONS = 4, MOST_ROUNDS = 20 };
 
 // Scales are fitted as logarithms.
 enum parameter {
@@ -65,16 +65,22 @@ static double bounded_exp(double logarithm, double low, double high)
     return clamp(exp(logarithm), low, high);
 }
 
+static double log_stiffness(const double *x, size_t knot)
+{
+    if (knot == CUFF_RATED_KNOT)
+        return 0;
+    return x[LOG_STIFFNESS + knot - (knot > CUFF_RATED_KNOT)];
+}
+
 static struct cuff_model model_of(const double *x, bool pulsed)
 {
     struct cuff_model model = {
         .inflate_mmhg_s = bounded_exp(x[LOG_INFLATE], 0.1, 1e4),
         .inflate_threshold = clamp(x[PUMP_THRESHOLD], -1, 0.95),
-        .inflate_lag_s = bounded_exp(x[LOG_PUMP_LAG], 0.002, 1),
+        .inflate_lag_s = bounded_exp(x[LOG_PUMP_LAG], 0.002, 0.5),
         .bleed_mmhg_s = bounded_exp(x[LOG_BLEED], 0.1, 1e5),
         .bleed_threshold = clamp(x[BLEED_THRESHOLD], -1, 0.95),
         .bleed_full = 1,
-        .bleed_power = 1,
         .bleed_assist = clamp(x[BLEED_ASSIST], -0.5, 0.5),
         .dump_mmhg_s = bounded_exp(x[LOG_DUMP], 0.1, 1e5),
         .leak_mmhg_s = clamp(x[LEAK], -50, 50),
@@ -86,14 +92,15 @@ static struct cuff_model model_of(const double *x, bool pulsed)
         clamp(x[DROOP_SHARE], -0.5, 0.9) * model.inflate_mmhg_s / CUFF_RATED_MMHG;
     if (pulsed) {
         model.bleed_least = bounded_exp(x[LOG_BLEED_LEAST], 1e-3, 0.8);
+        // Its flow goes nearly as the pulse's length, so the prior holds the curve tighter.
+        model.bleed_power = bounded_exp(x[LOG_BLEED_POWER] / 10, 0.3, 4);
     } else {
-        model.bleed_full = clamp(x[BLEED_FULL], model.bleed_threshold + LEAST_VALVE_SPAN, 1.5);
         model.bleed_power = bounded_exp(x[LOG_BLEED_POWER], 0.3, 4);
+        model.bleed_full = clamp(x[BLEED_FULL], model.bleed_threshold + LEAST_VALVE_SPAN, 1.5);
         model.bleed_backlash = fmin(fabs(x[BLEED_BACKLASH]), 0.4);
     }
-    const double *logarithm = x + LOG_STIFFNESS;
     for (size_t i = 0; i < CUFF_KNOTS; i++)
-        model.stiffness[i] = i == CUFF_RATED_KNOT ? 1 : bounded_exp(*logarithm++, 2e-3, 50);
+        model.stiffness[i] = bounded_exp(log_stiffness(x, i), 2e-3, 50);
     return model;
 }
 
@@ -130,6 +137,12 @@ static double block_lag_step(struct block_lag *lag, double input)
     return input + gap * lag->on_average;
 }
 
+// A valve's armature moves only once the drive has taken up the backlash.
+static double trail(double armature, double drive, double backlash)
+{
+    return clamp(armature, drive - backlash, drive + backlash);
+}
+
 void cuff_fit_predict(const struct cuff_model *model, const struct cuff_block *blocks, size_t count,
                       double *sensor_mmhg)
 {
@@ -142,8 +155,7 @@ void cuff_fit_predict(const struct cuff_model *model, const struct cuff_block *b
         if (block->starts_take)
             bladder = warmth = armature = pump.state = valves.state = 0;
 
-        double backlash = block->dithered ? 0 : model->bleed_backlash;
-        armature = clamp(armature, block->bleed.mean - backlash, block->bleed.mean + backlash);
+        armature = trail(armature, block->bleed.mean, block->dithered ? 0 : model->bleed_backlash);
         double vents = model->dump_mmhg_s * block->dump_share;
         if (block->bleed.share > 0)
             vents += model->bleed_mmhg_s * block->bleed.share *
@@ -164,7 +176,7 @@ void cuff_fit_predict(const struct cuff_model *model, const struct cuff_block *b
 // Some of the parameters, against the first `count` blocks.
 struct stage {
     enum parameter first, end;
-    size_t count, iterations;
+    size_t count;
     const struct cuff_fit *fit;
 };
 
@@ -184,7 +196,7 @@ static void stage_residuals(const double *free_parameters, const void *data, dou
     for (size_t i = 0; i < COUNT_OF(priors); i++)
         *prior++ = PRIOR_MMHG * (x[priors[i].parameter] - priors[i].usual) / priors[i].spread;
     for (size_t i = 1; i < CUFF_KNOTS; i++)
-        *prior++ = PRIOR_MMHG * log(model.stiffness[i] / model.stiffness[i - 1]) / KNOT_SPREAD;
+        *prior++ = PRIOR_MMHG * (log_stiffness(x, i) - log_stiffness(x, i - 1)) / KNOT_SPREAD;
 }
 
 static bool solve_stage(struct cuff_fit *fit, struct stage stage)
@@ -196,8 +208,15 @@ static bool solve_stage(struct cuff_fit *fit, struct stage stage)
                          .parameter_count = stage.end - stage.first};
     size_t size = solver.parameter_count * sizeof(double);
     memcpy(solver.parameters, fit->parameters + stage.first, size);
-    if (!fit_solve(&solver, stage.iterations))
-        return false;
+    // The solver's own test of convergence asks for far more digits than a take can give.
+    double last_rms = INFINITY;
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+        if (!fit_solve(&solver, ROUND_ITERATIONS))
+            return false;
+        if (solver.rms > CONVERGED_SHARE * last_rms)
+            break;
+        last_rms = solver.rms;
+    }
     memcpy(fit->parameters + stage.first, solver.parameters, size);
     fit->model = made_physical(model_of(fit->parameters, fit->pulsed));
     fit->rms_mmhg = solver.rms;
@@ -292,69 +311,93 @@ static void guess_filling(struct cuff_fit *fit, size_t count)
               fmax(exp(x[LOG_INFLATE]) * stop->pump.mean, 1);
 }
 
-// A straight valve that opens a little below the least drive at which the cuff was seen to fall,
-// and passes in all what the cuff lost.
-static void guess_valves(struct cuff_fit *fit, size_t from)
+// Scales the valve to pass in all what the cuff lost over `bleeding`. Returns the sum of squares.
+static double score_valve(struct cuff_fit *fit, struct span bleeding, double *residuals)
 {
     const struct cuff_block *blocks = fit->blocks;
-    double *x = fit->parameters, fastest = 0, least_drive = 1;
-    size_t to = from;
-    for (; to + 1 < fit->count && blocks[to].dump_share == 0; to++)
-        fastest = fmax(fastest, -rate_at(blocks, fit->count, to));
-    for (size_t i = from; i + RATE_REACH_BLOCKS < to; i++)
-        if (-rate_at(blocks, fit->count, i) > fmin(FALLING_MMHG_S, fastest / 2))
-            least_drive = fmin(least_drive, blocks[i].bleed.mean);
-    double threshold = (fit->pulsed ? 1 : 0.8) * least_drive, lost = 0, passed = 0;
-    x[BLEED_THRESHOLD] = threshold;
-    const struct cuff_model valve = model_of(x, fit->pulsed);
-    for (size_t i = from; i < to; i++) {
+    const struct cuff_model model = model_of(fit->parameters, fit->pulsed);
+    double lost = 0, passed = 0, armature = 0;
+    for (size_t i = bleeding.from; i < bleeding.to; i++) {
         double mmhg = blocks[i].sensor_mmhg;
-        lost += (blocks[i - 1].sensor_mmhg - mmhg) / cuff_stiffness(&fit->model, mmhg);
-        passed += cuff_bleed_opening(&valve, blocks[i].bleed.mean, mmhg) * cuff_orifice(mmhg) *
-                  CUFF_BLOCK_S;
+        armature = trail(armature, blocks[i].bleed.mean, model.bleed_backlash);
+        lost += (blocks[i - 1].sensor_mmhg - mmhg) / cuff_stiffness(&model, mmhg);
+        passed += cuff_bleed_opening(&model, armature, mmhg) * cuff_orifice(mmhg) * CUFF_BLOCK_S;
     }
-    x[LOG_DUMP] = x[LOG_BLEED] = log(clamp(lost / passed, 0.1, 1e4));
-    x[BLEED_FULL] = 0.9;      // below the highest drive, or the fit could not feel it
-    x[BLEED_BACKLASH] = 0.01; // off zero, where its magnitude has no slope
+    fit->parameters[LOG_BLEED] =
+        log(clamp(lost / (passed * (1 - model.cooling_share)), 0.1, 1e4));
+    stage_residuals(fit->parameters, &(struct stage){.count = bleeding.to, .fit = fit}, residuals);
+    return series_dot(residuals, residuals, bleeding.to);
 }
 
-static bool fit_valves(struct cuff_fit *fit, size_t from, bool pulsed)
+// The least drive at which the cuff was seen to fall briskly.
+static double least_open_drive(const struct cuff_fit *fit, struct span bleeding)
 {
-    fit->pulsed = pulsed;
-    guess_valves(fit, from);
-    return solve_stage(fit, (struct stage){.first = LOG_DUMP,
-                                           .end = PARAMETER_COUNT,
-                                           .count = fit->count,
-                                           .iterations = STAGE_ITERATIONS});
+    double fastest = 0, drive = 1;
+    for (size_t i = bleeding.from; i < bleeding.to; i++)
+        fastest = fmax(fastest, -rate_at(fit->blocks, bleeding.to, i));
+    for (size_t i = bleeding.from; i < bleeding.to; i++)
+        if (-rate_at(fit->blocks, bleeding.to, i) > fmin(FALLING_MMHG_S, fastest / 2))
+            drive = fmin(drive, fit->blocks[i].bleed.mean);
+    return drive;
 }
 
-bool cuff_fit_first(struct cuff_fit *fit)
+// A shut valve gives the solver no slope to follow, so it starts from the best of a coarse grid.
+static void guess_valves(struct cuff_fit *fit, size_t from)
+{
+    // How far the threshold lies below the least open drive: little for a small cuff.
+    static const double margins[] = {-0.04, -0.02, 0, 0.015, 0.03, 0.06, 0.1, 0.16, 0.24, 0.35, 0.5};
+    static const struct {
+        double backlash, power, least;
+    } shapes[] = {{0.005, 1, 0.03},   {0.025, 1, 0.06},   {0.05, 1, 0.1},
+                  {0.005, 1.6, 0.15}, {0.025, 1.6, 0.08}, {0.05, 1.6, 0.045}};
+    struct span bleeding = {from, from};
+    while (bleeding.to < fit->count && fit->blocks[bleeding.to].dump_share == 0)
+        bleeding.to++;
+    double open_drive = least_open_drive(fit, bleeding), best = INFINITY;
+    double *residuals = series_new(bleeding.to + PRIOR_COUNT);
+    struct cuff_fit trial = *fit;
+    double *x = trial.parameters;
+    x[BLEED_FULL] = 0.9; // below the highest drive, or the solver could not feel it
+    for (size_t m = 0; m < COUNT_OF(margins); m++) {
+        for (size_t s = 0; s < COUNT_OF(shapes); s++) {
+            x[BLEED_THRESHOLD] = clamp(open_drive - margins[m], 0, 0.85);
+            x[BLEED_BACKLASH] = shapes[s].backlash;
+            x[LOG_BLEED_POWER] = log(shapes[s].power);
+            x[LOG_BLEED_LEAST] = log(shapes[s].least);
+            double score = score_valve(&trial, bleeding, residuals);
+            if (score < best) {
+                best = score;
+                *fit = trial;
+            }
+        }
+    }
+    fit->parameters[LOG_DUMP] = fit->parameters[LOG_BLEED];
+    free(residuals);
+}
+
+bool cuff_fit_first(struct cuff_fit *fit, bool pulsed)
 {
     size_t shut = 1; // blocks before the bleed valve is first driven
     while (shut < fit->count && fit->blocks[shut].bleed.share == 0)
         shut++;
     if (shut >= fit->count)
         return false;
+    fit->pulsed = pulsed;
     guess_filling(fit, shut);
-    if (!solve_stage(fit, (struct stage){.first = LOG_INFLATE,
-                                         .end = LOG_DUMP,
-                                         .count = shut,
-                                         .iterations = STAGE_ITERATIONS}))
+    // A few at a time, since all at once from a rough guess can end in a false minimum.
+    if (!solve_stage(fit,
+                     (struct stage){.first = LOG_INFLATE, .end = LOG_COOLING, .count = shut}) ||
+        !solve_stage(fit, (struct stage){.first = LOG_INFLATE, .end = LOG_DUMP, .count = shut}))
         return false;
-
-    // A valve is either proportional or pulsed, and one law for both has false minima.
-    struct cuff_fit as_pulsed = *fit;
-    if (!fit_valves(fit, shut, false) || !fit_valves(&as_pulsed, shut, true))
+    guess_valves(fit, shut);
+    if (!solve_stage(
+            fit, (struct stage){.first = LOG_DUMP, .end = PARAMETER_COUNT, .count = fit->count}))
         return false;
-    if (as_pulsed.rms_mmhg < PULSED_RMS_SHARE * fit->rms_mmhg)
-        *fit = as_pulsed;
     return cuff_fit_again(fit);
 }
 
 bool cuff_fit_again(struct cuff_fit *fit)
 {
-    return solve_stage(fit, (struct stage){.first = LOG_INFLATE,
-                                           .end = PARAMETER_COUNT,
-                                           .count = fit->count,
-                                           .iterations = JOINT_ITERATIONS});
+    return solve_stage(
+        fit, (struct stage){.first = LOG_INFLATE, .end = PARAMETER_COUNT, .count = fit->count});
 }

@@ -36,7 +36,7 @@ struct cuff_fit {
 // The dump valve must have been open in PHASE_DUMP and no other.
 void cuff_fit_add(struct cuff_fit *fit, const struct capture *capture, bool dithered);
 // The first take must be the probe's. Each returns false if no model fits.
-bool cuff_fit_first(struct cuff_fit *fit);
+bool cuff_fit_first(struct cuff_fit *fit, bool pulsed);
 bool cuff_fit_again(struct cuff_fit *fit);
 // The sensor's pressure in each block, as the model predicts it from the drives and from the
 // pressure about half a second before.

@@ -9,7 +9,9 @@
 #include "rig/cuff_probe.h"
 #include "rig/cuff_rate.h"
 
-#define PROBE_TOP_MMHG 170.0
+#include <complex.h>
+
+#define PROBE_TOP_MMHG 200.0
 #define TOP_SHARE_OF_LIMIT 0.85
 #define TRIAL_MMHG_S 3.0   // the usual rate of a sweep
 #define TRIAL_SHARE 0.7    // at most, of what the parts can give, so the dump valve stays shut
@@ -21,7 +23,34 @@
 #define LARGE_LEAK_MMHG_S 1.5
 #define COARSE_PULSE_MMHG 1.0
 #define FINE_OPENING 0.02
-enum { MOST_TRIALS = 3 };
+#define PULSED_SHARE 0.2 // of the fall; pulses of up to three quarters of a period give more
+enum { MOST_TRIALS = 3, TONE_TICKS = 50 * CUFF_PULSE_TICKS };
+
+// The size of the part of the pressure's steps that repeats at `hz`, summed over TONE_TICKS.
+static double tone_mmhg(const double *mmhg, double hz)
+{
+    double complex turn = cexp(TWO_PI * I * hz * TICK_S), phasor = 1, sum = 0;
+    for (size_t i = 0; i < TONE_TICKS; i++) {
+        sum += phasor * (mmhg[i + 1] - mmhg[i]);
+        phasor *= turn;
+    }
+    return cabs(sum);
+}
+
+// Through a valve that is only ever open or shut, the cuff falls in time with the pulses. A tone
+// beside theirs gives the noise.
+static bool bleed_is_pulsed(const struct capture *probe)
+{
+    struct span span = capture_phases(probe, PHASE_SWEEP, PHASE_SWEEP);
+    const double *cuff = probe->traces[CHANNEL_CUFF];
+    double pulsed_mmhg = 0, fall_mmhg = 0;
+    for (size_t at = span.from; at + TONE_TICKS < span.to; at += TONE_TICKS / 2) {
+        pulsed_mmhg +=
+            tone_mmhg(cuff + at, 1 / CUFF_BLOCK_S) - tone_mmhg(cuff + at, 0.9 / CUFF_BLOCK_S);
+        fall_mmhg += cuff[at] - cuff[at + TONE_TICKS];
+    }
+    return pulsed_mmhg > PULSED_SHARE * fall_mmhg;
+}
 
 struct trial_program {
     struct program program;
@@ -72,9 +101,9 @@ static bool try_model(struct bench *bench, uint64_t seed, const struct cuff_mode
     run->program.step = trial_step;
     cycle->model = *model;
     cycle->beat_s = 1;
-    unsigned up = add_ramp(cycle, CUFF_BY_PUMP, 0.25 * top_mmhg);
-    unsigned high = add_ramp(cycle, CUFF_BY_BLEED, 0.9 * top_mmhg);
-    unsigned low = add_ramp(cycle, CUFF_BY_BLEED, 0.4 * top_mmhg);
+    unsigned up = add_ramp(cycle, CUFF_BY_PUMP, 0.2 * top_mmhg);
+    unsigned high = add_ramp(cycle, CUFF_BY_BLEED, 0.95 * top_mmhg);
+    unsigned low = add_ramp(cycle, CUFF_BY_BLEED, 0.35 * top_mmhg);
     legs_add(&cycle->legs, (struct leg){.kind = LEG_DUMP});
     for (struct leg *leg = cycle->legs.items; leg < cycle->legs.items + cycle->legs.count; leg++) {
         leg->phase = leg->kind == LEG_DUMP ? PHASE_DUMP : PHASE_SWEEP;
@@ -108,7 +137,7 @@ bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, st
         return false;
     cuff_fit_add(fit, &bench->capture, false);
     study->probe_blocks = fit->count;
-    if (!cuff_fit_first(fit))
+    if (!cuff_fit_first(fit, bleed_is_pulsed(&bench->capture)))
         return FAIL(error, "the cuff lost its air before the bleed valve was opened, or answers "
                            "its drives erratically; look for a leak or a dump valve that stays "
                            "open, and check the wiring of the pump and valves");

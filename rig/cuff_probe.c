@@ -11,7 +11,7 @@
 #define PUMP_SLEW_PER_S 0.3
 #define BLEED_SLEW_PER_S 0.15
 #define EASE_SHARE 0.4    // of the top
-#define BOTTOM_SHARE 0.18 // of the top: near the end of a usual sweep
+#define BOTTOM_SHARE 0.15 // of the top: near the end of a usual sweep
 #define SEAL_S 2.5
 #define EMPTY_MMHG 5.0
 #define VENTED_MMHG 15.0
