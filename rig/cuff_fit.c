@@ -8,13 +8,13 @@
 
 #include <string.h>
 
-#define MEMORY_S 0.5             // over which the prediction is drawn back to the measurement
-#define BRISK_MMHG_S 8.0         // above this an error counts as a share of the rate
-#define PRIOR_MMHG 0.05          // what one spread from a prior costs, as the error of one block
-#define KNOT_SPREAD 0.5          // of the logarithm of stiffness, from one knot to the next
-#define FALLING_MMHG_S 10        // faster than air cools, so the valve is surely open
-#define LEAST_VALVE_SPAN 0.02    // of drive, from shut to fully open
-#define CONVERGED_SHARE 0.995    // of the error, from one round to the next
+#define MEMORY_S 0.5          // over which the prediction is drawn back to the measurement
+#define BRISK_MMHG_S 8.0      // above this an error counts as a share of the rate
+#define PRIOR_MMHG 0.15       // what one spread from a prior costs, as the error of one block
+#define KNOT_SPREAD 0.5       // of the logarithm of stiffness, from one knot to the next
+#define FALLING_MMHG_S 10     // faster than air cools, so the valve is surely open
+#define LEAST_VALVE_SPAN 0.02 // of drive, from shut to fully open
+#define CONVERGED_SHARE 0.995 // of the error, from one round to the next
 enum { RATE_REACH_BLOCKS = 3, PUMP_STOP_BLOCKS = 6, ROUND_ITERATIONS = 4, MOST_ROUNDS = 20 };
 
 // Scales are fitted as logarithms.
@@ -278,16 +278,28 @@ void cuff_fit_add(struct cuff_fit *fit, const struct capture *capture, bool dith
     }
 }
 
-// With no dead band, and the slack from the drive that each span of pressure took.
+// When the pump stops dead at the top, the sensor loses the hose's drop.
+static double drop_per_drive_mmhg(const struct cuff_block *blocks, size_t count)
+{
+    size_t stop = count - 1;
+    while (stop > 0 && blocks[stop].pump.share < 1)
+        stop--;
+    size_t after = smaller(stop + PUMP_STOP_BLOCKS, count - 1);
+    double drop_mmhg = blocks[stop].sensor_mmhg - blocks[after].sensor_mmhg;
+    return drop_mmhg > 0 ? drop_mmhg / fmax(blocks[stop].pump.mean, 0.1) : 0;
+}
+
+// With no dead band, and the stiffness from the drive that each span of pressure took.
 static void guess_filling(struct cuff_fit *fit, size_t count)
 {
-    double *x = fit->parameters, drive_s[CUFF_KNOTS] = {0}, top_mmhg = 0;
+    double *x = fit->parameters, drive_s[CUFF_KNOTS] = {0};
+    double drop_mmhg = drop_per_drive_mmhg(fit->blocks, count);
     size_t span = 0;
-    for (size_t i = 0; i < count; i++) {
-        top_mmhg = fmax(top_mmhg, fit->blocks[i].sensor_mmhg);
-        while (span + 2 < CUFF_KNOTS && top_mmhg > cuff_knots_mmhg[span + 1])
+    for (const struct cuff_block *block = fit->blocks; block < fit->blocks + count; block++) {
+        double bladder_mmhg = block->sensor_mmhg - drop_mmhg * block->pump.mean;
+        while (span + 2 < CUFF_KNOTS && bladder_mmhg > cuff_knots_mmhg[span + 1])
             span++;
-        drive_s[span] += fit->blocks[i].pump.mean * CUFF_BLOCK_S;
+        drive_s[span] += block->pump.mean * CUFF_BLOCK_S;
     }
     double log_rates[CUFF_KNOTS];
     for (size_t i = 0; i < CUFF_KNOTS; i++) {
@@ -300,15 +312,7 @@ static void guess_filling(struct cuff_fit *fit, size_t count)
     x[LOG_INFLATE] = log_rates[CUFF_RATED_KNOT];
     for (size_t i = 0; i < CUFF_RATED_KNOT; i++)
         x[LOG_STIFFNESS + i] = log_rates[i] - x[LOG_INFLATE];
-
-    // When the pump stops dead, the sensor loses the hose's drop.
-    const struct cuff_block *stop = fit->blocks + count - 1;
-    while (stop > fit->blocks && stop->pump.share < 1)
-        stop--;
-    const struct cuff_block *after =
-        fit->blocks + smaller((size_t)(stop - fit->blocks) + PUMP_STOP_BLOCKS, count - 1);
-    x[HOSE] = fmax(stop->sensor_mmhg - after->sensor_mmhg, 0) /
-              fmax(exp(x[LOG_INFLATE]) * stop->pump.mean, 1);
+    x[HOSE] = drop_mmhg / exp(x[LOG_INFLATE]);
 }
 
 // Scales the valve to pass in all what the cuff lost over `bleeding`. Returns the sum of squares.
@@ -323,8 +327,7 @@ static double score_valve(struct cuff_fit *fit, struct span bleeding, double *re
         lost += (blocks[i - 1].sensor_mmhg - mmhg) / cuff_stiffness(&model, mmhg);
         passed += cuff_bleed_opening(&model, armature, mmhg) * cuff_orifice(mmhg) * CUFF_BLOCK_S;
     }
-    fit->parameters[LOG_BLEED] =
-        log(clamp(lost / (passed * (1 - model.cooling_share)), 0.1, 1e4));
+    fit->parameters[LOG_BLEED] = log(clamp(lost / (passed * (1 - model.cooling_share)), 0.1, 1e4));
     stage_residuals(fit->parameters, &(struct stage){.count = bleeding.to, .fit = fit}, residuals);
     return series_dot(residuals, residuals, bleeding.to);
 }
@@ -345,7 +348,8 @@ static double least_open_drive(const struct cuff_fit *fit, struct span bleeding)
 static void guess_valves(struct cuff_fit *fit, size_t from)
 {
     // How far the threshold lies below the least open drive: little for a small cuff.
-    static const double margins[] = {-0.04, -0.02, 0, 0.015, 0.03, 0.06, 0.1, 0.16, 0.24, 0.35, 0.5};
+    static const double margins[] = {-0.04, -0.02, 0,    0.015, 0.03, 0.06,
+                                     0.1,   0.16,  0.24, 0.35,  0.5};
     static const struct {
         double backlash, power, least;
     } shapes[] = {{0.005, 1, 0.03},   {0.025, 1, 0.06},   {0.05, 1, 0.1},
