@@ -38,15 +38,15 @@ class Faults(Case):
                 self.assertTrue((self.here / kind / trip["recording"]).exists())
 
     def test_the_samples_before_a_trip_end_with_it(self):
-        trip = self.run_protocol(TWO, rig="twin: {faults: [{kind: catheter-open, at_s: 50}]}", code=3)["trip"]
-        self.assertAlmostEqual(trip["at_s"], 50, delta=0.002)
+        trip = self.run_protocol(TWO, rig="phantom: models.yaml\ntwin: {faults: [{kind: catheter-open, at_s: 30}]}", code=3)["trip"]
+        self.assertAlmostEqual(trip["at_s"], 30, delta=0.002)
         catheter = self.export("out/" + trip["recording"])["catheter_mmhg"]
         self.assertGreater(catheter[-2], 70)
         self.assertLess(catheter[-1], -25)
         # Mended, the run goes on, and the trip stays on record.
-        results = self.run_protocol(TWO, "--resume", rig="twin: {}")
+        results = self.run_protocol(TWO, "--resume", rig="phantom: models.yaml\ntwin: {}")
         self.assertEqual(results["provenance"]["resumed"][0]["trip"]["cause"], "sensor-railed")
-        self.assertEqual(results["measurements"], self.run_protocol(TWO, out="unbroken")["measurements"])
+        self.assertEqual(results["measurements"], self.run_protocol(TWO, rig="phantom: models.yaml", out="unbroken")["measurements"])
         self.pulserig("verify", "out")
 
     def start_paced(self, out):
