@@ -2,7 +2,7 @@
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "rig/characterise/survey.h"
+#include "rig/characterise/cuff_parts.h"
 #include "rig/cuff_identification.h"
 
 #define LEAK_MMHG 200.0
@@ -14,7 +14,7 @@
 #define DUMP_ERROR 0.03
 #define ASSUMED_PUMP_ML_S (1000.0 / 60) // a litre a minute, as small diaphragm pumps are sold
 #define SLACK_MMHG 20.0
-#define SLACK_STIFFNESS 0.8 // there; a rigid volume's is 1
+#define DUMP_END_MMHG 50.0 // of the stretch that is timed, above most of any slack
 #define ARM_LINE_MMHG 90.0
 enum { ARM_STEPS = 19, ARM_STEP_MMHG = 10, CURVE_POINTS = 101 };
 
@@ -82,20 +82,6 @@ static void check_control(json_t *step, const struct cuff_study *study)
                         "fail; use a weaker pump, or add a rigid volume to the hose.");
 }
 
-static bool scale_is_assumed(const struct survey *survey)
-{
-    return isnan(survey->session.cuff_volume_ml) && isnan(survey->session.cuff_pump_ml_s);
-}
-
-// For a key that is only as true as the scale of volumes.
-static void set_scaled(struct survey *survey, const char *key, double value)
-{
-    if (scale_is_assumed(survey))
-        survey_assume(survey, "cuff", key, value);
-    else
-        survey_set(survey, "cuff", key, value);
-}
-
 // Boyle's law ties flow to volume, rate = 760 flow / volume, so one of the two must be known.
 // Returns the mL in one mmHg of the model's flows.
 static double find_volume(struct survey *survey, const struct cuff_model *model,
@@ -125,23 +111,48 @@ static double find_volume(struct survey *survey, const struct cuff_model *model,
                share * compliance, "mL/mmHg");
     step_value(step, "cuff_slack_compliance_ml_mmhg", "Compliance at 20 mmHg",
                volume / (ATMOSPHERE_MMHG + SLACK_MMHG) / slack_stiffness, NAN, "mL/mmHg");
-    if (slack_stiffness < SLACK_STIFFNESS)
+    if (cuff_is_slack(model))
         step_note(step, "The cuff is slack at low pressure. Its volume here is that of a rigid "
                         "tank as stiff as it is at 100 mmHg, which is more than it holds; so state "
                         "cuff.pump_ml_s in the session, and not cuff.volume_ml.");
     survey->cuff_volume_ml = volume * kept_share; // a pulse is too quick for the air to cool
-    set_scaled(survey, "volume_ml", clamp(volume, 20, 2000));
-    set_scaled(survey, "pump_ml_s", clamp(model->inflate_mmhg_s * ml_mmhg, 0.1, 200));
-    set_scaled(survey, "bleed_ml_s", clamp(model->bleed_mmhg_s * ml_mmhg, 0.1, 200));
-    survey_set(survey, "cuff", "bleed_threshold", fmin(model->bleed_threshold, 0.9));
     return ml_mmhg;
 }
 
-static void report_dump(struct survey *survey, const struct cuff_model *model, double ml_mmhg)
+// From S = B - hose dump orifice(S) and dB/dt = -stiffness dump orifice(S) + rewarming,
+//   dump = (fall of S + rewarming) / (integral of stiffness orifice dt - hose fall of orifice)
+// between two times, in mmHg/s.
+static double dump_rate_mmhg_s(const double *cuff, struct span dump, const struct cuff_model *model)
 {
+    size_t to = dump.from;
+    while (to + 1 < dump.to && cuff[to] > DUMP_END_MMHG)
+        to++;
+    size_t from = dump.from + (to - dump.from) / 3; // by when the valve has opened
+    double passed_s = 0, chill_mmhg = 0, rewarming_mmhg = 0;
+    for (size_t i = dump.from; i < to; i++) {
+        double flow = model->dump_mmhg_s * cuff_orifice(cuff[i]);
+        double stiffness = cuff_stiffness(model, cuff[i] + model->hose_s * flow);
+        double rewarming_mmhg_s = chill_mmhg / model->cooling_s;
+        chill_mmhg += (model->cooling_share * stiffness * flow - rewarming_mmhg_s) * TICK_S;
+        if (i >= from) {
+            passed_s += stiffness * cuff_orifice(cuff[i]) * TICK_S;
+            rewarming_mmhg += rewarming_mmhg_s * TICK_S;
+        }
+    }
+    return (cuff[from] - cuff[to] + rewarming_mmhg) /
+           (passed_s - model->hose_s * (cuff_orifice(cuff[from]) - cuff_orifice(cuff[to])));
+}
+
+// The probe dumps only from a low pressure; the leak's take gives a better figure.
+static void find_dump(struct survey *survey, struct cuff_model *model)
+{
+    const struct capture *capture = &survey->bench->capture;
+    double mmhg_s = dump_rate_mmhg_s(capture->traces[CHANNEL_CUFF],
+                                     capture_phases(capture, PHASE_DUMP, PHASE_DUMP), model);
+    if (isfinite(mmhg_s) && mmhg_s > 0)
+        model->dump_mmhg_s = mmhg_s;
     step_value(survey->step, "cuff_dump_mmhg_s", "Dump valve, at 100 mmHg", model->dump_mmhg_s,
                uncertainty_of(model->dump_mmhg_s, 0, DUMP_ERROR), "mmHg/s");
-    set_scaled(survey, "dump_ml_s", clamp(model->dump_mmhg_s * ml_mmhg, 0.1, 500));
 }
 
 static bool find_leak(struct survey *survey, const struct cuff_model *model, struct error *error)
@@ -187,8 +198,12 @@ bool survey_cuff(struct survey *survey, struct error *error)
     report_model(survey->step, model, &study.sd);
     plot_curves(survey, model);
     check_control(survey->step, &study);
-    report_dump(survey, model, find_volume(survey, model, &study.sd));
-    return find_leak(survey, model, error);
+    double ml_mmhg = find_volume(survey, model, &study.sd);
+    if (!find_leak(survey, model, error))
+        return false;
+    find_dump(survey, &study.model);
+    survey_set_cuff_parts(survey, model, ml_mmhg);
+    return true;
 }
 
 // Lan (2012), section 5.3: steady flow, with the cuff raised in steps.
