@@ -95,7 +95,9 @@ static bool move(struct cuff_cycle *cycle, double to_mmhg, struct demand *demand
         return false;
 
     double missed_s = watch_headway(cycle, rising ? CUFF_BY_PUMP : CUFF_BY_BLEED, MOVE_PATIENCE_S);
-    if (missed_s > 0 && left_now <= 0) // only the air is slow
+    // Only the cooling is slow, or the last of the air has no pressure to drive it out.
+    bool as_near_as_it_gets = left_now <= 0 || (!rising && air->bladder_mmhg < EMPTY_MMHG);
+    if (missed_s > 0 && as_near_as_it_gets)
         return false;
     if (missed_s > 0)
         demand->cuff_overdue = (struct overdue){

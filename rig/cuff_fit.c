@@ -14,6 +14,7 @@
 #define KNOT_SPREAD 0.5       // of the logarithm of stiffness, from one knot to the next
 #define FALLING_MMHG_S 10     // faster than air cools, so the valve is surely open
 #define LEAST_VALVE_SPAN 0.02 // of drive, from shut to fully open
+#define STRAIGHT_POWER 0.005  // either side of 1; a straight valve costs the tick less
 #define CONVERGED_SHARE 0.995 // of the error, from one round to the next
 enum { RATE_REACH_BLOCKS = 3, PUMP_STOP_BLOCKS = 6, ROUND_ITERATIONS = 4, MOST_ROUNDS = 20 };
 
@@ -112,6 +113,12 @@ static struct cuff_model made_physical(struct cuff_model model)
     for (size_t i = 0; i < COUNT_OF(members); i++)
         *members[i] = fmax(*members[i], 0);
     model.bleed_full = fmax(model.bleed_full, model.bleed_threshold + LEAST_VALVE_SPAN);
+    if (model.bleed_full > 1) { // the same curve, as far as a drive can go
+        model.bleed_mmhg_s *= cuff_bleed_opening(&model, 1, CUFF_RATED_MMHG);
+        model.bleed_full = 1;
+    }
+    if (fabs(model.bleed_power - 1) < STRAIGHT_POWER)
+        model.bleed_power = 1;
     return model;
 }
 

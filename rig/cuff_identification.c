@@ -4,6 +4,7 @@
 
 #include "common/memory.h"
 #include "common/random.h"
+#include "common/series.h"
 #include "common/units.h"
 #include "rig/cuff_cycle.h"
 #include "rig/cuff_probe.h"
@@ -20,7 +21,7 @@
 #define TRIAL_QUIET_S 0.6
 #define GOOD_PERCENT 7.0     // leaves most of a protocol's limit for the pulse and the artery
 #define USELESS_PERCENT 50.0 // below this, each measurement is left to judge its own sweep
-#define LARGE_LEAK_MMHG_S 1.5
+#define LARGE_LEAK_MMHG_S 2.0
 #define COARSE_PULSE_MMHG 1.0
 #define FINE_OPENING 0.02
 #define PULSED_SHARE 0.2 // of the fall; pulses of up to three quarters of a period give more
@@ -50,6 +51,13 @@ static bool bleed_is_pulsed(const struct capture *probe)
         fall_mmhg += cuff[at] - cuff[at + TONE_TICKS];
     }
     return pulsed_mmhg > PULSED_SHARE * fall_mmhg;
+}
+
+static double sealed_fall_mmhg_s(const struct capture *probe)
+{
+    struct span seal = capture_phases(probe, PHASE_HOLD, PHASE_HOLD);
+    size_t count = span_length(seal) / 4;
+    return -TICK_HZ * series_line(NULL, probe->traces[CHANNEL_CUFF] + seal.to - count, count).slope;
 }
 
 struct trial_program {
@@ -137,6 +145,7 @@ bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, st
         return false;
     cuff_fit_add(fit, &bench->capture, false);
     study->probe_blocks = fit->count;
+    study->sealed_fall_mmhg_s = sealed_fall_mmhg_s(&bench->capture);
     if (!cuff_fit_first(fit, bleed_is_pulsed(&bench->capture)))
         return FAIL(error, "the cuff lost its air before the bleed valve was opened, or answers "
                            "its drives erratically; look for a leak or a dump valve that stays "
@@ -164,7 +173,7 @@ bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, st
 const char *cuff_study_remedy(const struct cuff_study *study)
 {
     const struct cuff_model *model = &study->model;
-    if (model->leak_mmhg_s > LARGE_LEAK_MMHG_S)
+    if (study->sealed_fall_mmhg_s > LARGE_LEAK_MMHG_S)
         return "it leaks about as fast as a sweep falls; check its hoses, and the seats of the "
                "valves";
     if (model->bleed_least * model->bleed_mmhg_s * CUFF_BLOCK_S > COARSE_PULSE_MMHG)

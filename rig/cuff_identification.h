@@ -14,8 +14,9 @@ struct cuff_trial {
 struct cuff_study {
     struct cuff_model model, sd;
     struct cuff_trial trial;
-    struct cuff_fit fit; // free its blocks, whatever the outcome
-    size_t probe_blocks; // the first of them
+    double sealed_fall_mmhg_s; // at the probe's top, once the air has had a while to cool
+    struct cuff_fit fit;       // free its blocks, whatever the outcome
+    size_t probe_blocks;       // the first of them
 };
 
 // Fails only if a take does, or if no model fits. The trial is the caller's to judge.

@@ -122,8 +122,9 @@ double cuff_bleed_drive(const struct cuff_model *model, double opening, double s
     double threshold = model->bleed_threshold - assist_drive(model, sensor_mmhg);
     if (opening < model->bleed_least)
         return threshold - PULSE_STEP_DRIVE * (1 - opening / model->bleed_least);
-    double lift =
-        pow((opening - model->bleed_least) / (1 - model->bleed_least), 1 / model->bleed_power);
+    double lift = (opening - model->bleed_least) / (1 - model->bleed_least);
+    if (model->bleed_power != 1)
+        lift = pow(lift, 1 / model->bleed_power);
     return threshold + lift * (model->bleed_full - model->bleed_threshold);
 }
 

@@ -88,7 +88,7 @@ static const char *stall_remedy(const struct cuff_probe *probe)
     if (probe->mmhg < VENTED_MMHG)
         return "the cuff does not fill; look for a loose cuff, an open hose or valve, or an air "
                "pump that is off";
-    return "the cuff stopped filling; look for a leak, or an air pump that is too weak for it";
+    return "the cuff stopped filling; look for a loose cuff, a leak, or too weak an air pump";
 }
 
 // At full drive the pressure must move, and every stage must end.
