@@ -40,5 +40,7 @@ void add_estimator_tests(Suite *suite);
 void add_statistics_tests(Suite *suite);
 void add_safety_tests(Suite *suite);
 void add_cuff_tests(Suite *suite);
+void add_real_cuff_tests(Suite *suite);
+void add_cuff_rate_tests(Suite *suite);
 
 #endif
