@@ -119,6 +119,8 @@ END_TEST
 
 void add_cuff_tests(Suite *suite)
 {
+    add_real_cuff_tests(suite);
+    add_cuff_rate_tests(suite);
     add_loop(suite, "cuff rate", keeps_its_rate_over_every_ten_seconds, COUNT_OF(cycles));
     add_tests(suite, "cuff",
               (const TTest *[]){the_controller_leaves_the_oscillations_alone,
