@@ -71,6 +71,19 @@ static bool prepare_command(struct inputs *inputs, struct daq *daq, struct error
                 1 / daq->tick_s, TICK_HZ);
 }
 
+// In rising order of input: a USB-DUX-sigma sends its samples that way whatever the list says.
+static void add_to_scan(struct inputs *inputs, enum channel channel,
+                        const struct input_wiring *input)
+{
+    size_t place = inputs->count++;
+    for (; place > 0 && CR_CHAN(inputs->list[place - 1]) > input->input; place--) {
+        inputs->channels[place] = inputs->channels[place - 1];
+        inputs->list[place] = inputs->list[place - 1];
+    }
+    inputs->channels[place] = channel;
+    inputs->list[place] = CR_PACK(input->input, input->range, input->reference);
+}
+
 bool inputs_open(struct inputs *inputs, comedi_t *device, const struct card_settings *settings,
                  const comedi_calibration_t *calibration, struct daq *daq, struct error *error)
 {
@@ -89,8 +102,7 @@ bool inputs_open(struct inputs *inputs, comedi_t *device, const struct card_sett
                         settings->subdevice);
         if (type < 0 || !find_scale(&daq->scales[i], inputs, input, calibration, error))
             return FAIL_IN(error, "channel %s", channel_labels[i]);
-        inputs->channels[inputs->count] = i;
-        inputs->list[inputs->count++] = CR_PACK(input->input, input->range, input->reference);
+        add_to_scan(inputs, i, input);
     }
     daq->channels = settings->channels;
     daq->tick_s = TICK_S;

@@ -44,6 +44,11 @@ int standin_test_command(const struct standin *card, comedi_cmd *command)
                : 0;
 }
 
+static int by_input(const void *one, const void *other)
+{
+    return (int)CR_CHAN(*(const unsigned *)one) - (int)CR_CHAN(*(const unsigned *)other);
+}
+
 int standin_start(struct standin *card, comedi_cmd *command)
 {
     if (card->streaming || standin_test_command(card, command) != 0 ||
@@ -63,6 +68,8 @@ int standin_start(struct standin *card, comedi_cmd *command)
         &error);
     card->count = command->chanlist_len;
     memcpy(card->list, command->chanlist, card->count * sizeof *card->list);
+    if (!card->ni) // a USB-DUX-sigma ignores the list's order
+        qsort(card->list, card->count, sizeof *card->list, by_input);
     card->pending_bytes = 0;
     card->highest_cuff_mmhg = 0;
     card->streaming = true;
