@@ -23,6 +23,7 @@ enum channel {
 #define CHANNEL_BIT(channel) (1U << (channel))
 #define PRESSURE_CHANNEL_COUNT (CHANNEL_DISTAL + 1)
 #define PRESSURE_CHANNELS (CHANNEL_BIT(PRESSURE_CHANNEL_COUNT) - 1)
+#define WATER_CHANNELS (PRESSURE_CHANNELS & ~CHANNEL_BIT(CHANNEL_CUFF))
 #define PIEZO_CHANNELS (7U << CHANNEL_PIEZO_ARTERY)
 #define TONOMETER_CHANNELS (3U << CHANNEL_TONOMETER)
 // All that a device would have, and so all that an estimator is given.

@@ -92,6 +92,18 @@ double series_dot(const double *a, const double *b, size_t count)
     return dot(a, b, count);
 }
 
+VECTORISED static void add_scaled(double *restrict sum, const double *restrict values, double scale,
+                                  size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        sum[i] += scale * values[i];
+}
+
+void series_add_scaled(double *sum, const double *values, double scale, size_t count)
+{
+    add_scaled(sum, values, scale, count);
+}
+
 size_t series_highest(const double *values, size_t from, size_t to)
 {
     return from + gsl_stats_max_index(values + from, 1, to - from);

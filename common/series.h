@@ -17,6 +17,9 @@ double series_median(const double *values, size_t count);
 double series_correlation(const double *a, const double *b, size_t count);
 double series_dot(const double *a, const double *b, size_t count);
 
+// sum += scale * values; the two must not overlap.
+void series_add_scaled(double *sum, const double *values, double scale, size_t count);
+
 // Indexes of the extremes in [from, to), which must not be empty.
 size_t series_highest(const double *values, size_t from, size_t to);
 size_t series_lowest(const double *values, size_t from, size_t to);

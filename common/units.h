@@ -9,6 +9,7 @@
 #define TICK_S (1.0 / TICK_HZ)
 #define ATMOSPHERE_MMHG 760.0
 #define MMHG_PER_KPA 7.50061683
+#define MMHG_PER_CM_WATER 0.7356 // 98.0665 Pa over 133.322 Pa
 #define TWO_PI (2 * M_PI)
 
 // Four doubles that the compiler keeps in vector registers, at any address.

@@ -22,6 +22,12 @@ static const struct {
                                  "look for a dry pump, a burst tube or a supply that is off"},
     [TRIP_CUFF_NOT_FOLLOWING] = {"cuff-not-following",
                                  "look for a loose cuff, an open hose or a stuck valve"},
+    [TRIP_OSCILLATION] =
+        {"oscillation",
+         "the line rings, so the pump's model does not fit this bench; bleed the air from the "
+         "circuit, shorten or widen the tube to the arm, and run 'pulserig characterize'"},
+    [TRIP_DEADLINE] =
+        {"deadline", "a step waited for a pressure that never came; look at the trip's recording"},
     [TRIP_CURRENT] = {"over-current", "look for a jammed impeller or a short in the bridge"},
     [TRIP_CARD] = {"card-error",
                    "check the card's cable and the kernel log, then run 'pulserig doctor'"},

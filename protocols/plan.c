@@ -38,9 +38,12 @@ static void read_tracking(struct plan *plan, struct section root)
     plan->open_loop = config_choice(root, "control", modes, 0) == 1;
     struct section section = config_section(root, "tracking");
     // Open loop plays what it can, and the catheter says what that was.
-    plan->tracking.rmse = config_number(section, "rmse", plan->open_loop ? 100 : 1.5, 0.01, 100);
-    plan->tracking.sbp = config_number(section, "sbp", plan->open_loop ? 100 : 1.5, 0.01, 100);
-    plan->tracking.dbp = config_number(section, "dbp", plan->open_loop ? 100 : 1.5, 0.01, 100);
+    plan->tracking.rmse =
+        config_number(section, "rmse", plan->open_loop ? 100 : PLAN_TRACKING_MMHG, 0.01, 100);
+    plan->tracking.sbp =
+        config_number(section, "sbp", plan->open_loop ? 100 : PLAN_TRACKING_MMHG, 0.01, 100);
+    plan->tracking.dbp =
+        config_number(section, "dbp", plan->open_loop ? 100 : PLAN_TRACKING_MMHG, 0.01, 100);
     plan->tracking.cuff_rate_percent =
         config_added_number(section, "cuff_rate_percent", PLAN_CUFF_RATE_PERCENT, 1, 1000);
     plan->tracking.retries = config_whole(section, "retries", 1, 0, 10);

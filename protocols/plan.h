@@ -37,6 +37,7 @@ struct cuff_profile {
     size_t line;
 };
 
+#define PLAN_TRACKING_MMHG 1.5      // the default limit, RMS and in SBP and DBP
 #define PLAN_CUFF_RATE_PERCENT 20.0 // the default limit: 2.4 to 3.6 mmHg/s at the usual 3
 
 struct tracking_limits {

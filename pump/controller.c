@@ -1,140 +1,181 @@
-// The pump controller.
+// The pump controller. The model runs on frames, and each frame's work is spread over its ticks.
 #include "pump/controller.h"
 
 #include "common/series.h"
-#include "common/units.h"
 
 #include <string.h>
 
-#define WIDEST_BAND_HZ 34.0
-#define MOST_BOOST 120.0 // of the inverse at the band's edge, over its steady gain
-#define GAIN_MARGIN 5.0
-#define CATCH_UP_SHARE 0.5 // of the model's lag behind the plan, made up each tick
+#define LESSON_HZ 7.0       // errors above this barely reach the arm
+#define CATCH_UP_SHARE 0.35 // of the model's lag behind the plan, made up each tick
 // Corrections are bounded, so that a burst tube or a dead sensor cannot run the pump away.
-#define AUTHORITY_SHARE 0.5
+#define AUTHORITY_SHARE 0.25 // of the speed
 #define AUTHORITY_MMHG 15.0
 // No braking below this speed, in sqrt(mmHg), so that the rotor can never be turned backwards.
 #define LEAST_BRAKING_SPEED 4.0
-#define LEAST_HEAD_MMHG 1.0
-#define CATHETER_LEAD_TICKS 2 // the line's pressure runs a little ahead of its reading
-
-static double choose_band_hz(const struct pump_model *model)
-{
-    double hz = WIDEST_BAND_HZ;
-    while (hz > 10 && cabs(model_duty_response(model, 100, hz)) * MOST_BOOST < 1)
-        hz--;
-    return hz;
-}
-
-// The integrator's gain that keeps the margin wherever the plant lags by 90 degrees or more.
-static double choose_feedback_per_s(const struct pump_model *model)
-{
-    double gain = INFINITY;
-    bool lagging = false;
-    for (int step = 1; step <= 400; step++) {
-        double hz = step / 4.0;
-        double complex response = model_response(model, hz);
-        lagging |= creal(response) < 0;
-        if (lagging)
-            gain = fmin(gain, TWO_PI * hz / cabs(response) / GAIN_MARGIN);
-    }
-    return fmin(gain, 15);
-}
+#define LEAST_SPEED 1.0
+enum { LESSON_TICKS = LESSON_FRAMES * FRAME_TICKS, FILTERING_TICKS = LESSON_TICKS - FRAME_TICKS };
+_Static_assert(LESSON_PARTS == LESSON_TICKS - LESSON_FRAMES, "one on each tick that ends no frame");
 
 void controller_init(struct controller *controller, const struct pump_model *model,
-                     const struct bridge_settings *bridge, enum control_mode mode, double period_s)
+                     const struct bridge_settings *bridge, enum control_mode mode)
 {
-    double delay = model->delay_s * TICK_HZ, band_hz = choose_band_hz(model);
-    size_t whole_delay = (size_t)delay;
     memset(controller, 0, sizeof *controller);
-    controller->model = *model;
+    controller->model = model->inverse;
+    controller->steady_motor = model->lumped.motor;
     controller->mode = mode;
     controller->max_duty = bridge->max_duty;
     controller->max_brake = bridge->max_brake;
-    controller->lookahead = CONTROLLER_HALF + whole_delay + 1;
-    controller->latency =
-        (CONTROLLER_HALF + whole_delay + LEARNER_STRIDE) / LEARNER_STRIDE * LEARNER_STRIDE;
-    controller->feedback_per_s = choose_feedback_per_s(model);
-    modes_inverse_kernel(model->modes, MODE_COUNT, band_hz, delay - (double)whole_delay,
-                         CONTROLLER_HALF, controller->inverse);
-    modes_inverse_kernel(NULL, 0, band_hz, 0, CONTROLLER_HALF, controller->lowpass);
-    learner_init(&controller->learner, controller->latency, period_s);
+    controller->feedback = feedback_new(model->feedback);
+    controller->checking.band = biquad_lowpass(LESSON_HZ, BUTTERWORTH_DAMPING, FRAME_HZ);
+    course_init(&controller->planning.course, &model->inverse.motor, bridge->max_duty,
+                bridge->max_brake);
+    kernels_init(&controller->kernels, &model->inverse);
+    learner_init(&controller->learner, &model->inverse);
 }
 
-static void remember(struct history *history, size_t tick, double value)
+static void gather(struct frame_means *means, const struct control_input *input, double speed)
 {
-    history->values[tick % HISTORY_TICKS] = history->values[tick % HISTORY_TICKS + HISTORY_TICKS] =
-        value;
+    means->target_ahead_mmhg += input->target_ahead_mmhg / FRAME_TICKS;
+    means->target_mmhg += input->target_mmhg / FRAME_TICKS;
+    means->mmhg += input->mmhg / FRAME_TICKS;
+    means->cuff_mmhg += input->cuff_mmhg / FRAME_TICKS;
+    means->speed += speed / FRAME_TICKS;
 }
 
-// Points at the value stored `ago` ticks before the latest; later ones follow it.
-static const double *recalled(const struct controller *controller, const struct history *history,
-                              size_t ago)
+// Feedback cannot wait for the course, so it is added to the speed that is being played.
+static void feed_back(struct controller *controller)
 {
-    return &history->values[(controller->ticks - 1) % HISTORY_TICKS + HISTORY_TICKS - ago];
+    const struct frame_means *means = &controller->means;
+    double head = feedback_step(&controller->feedback, means->target_mmhg - means->mmhg,
+                                controller->was_saturated);
+    // d speed / d head = speed / (exponent head)
+    double made_mmhg = fmax(controller->checking.made_mmhg, AUTHORITY_MMHG);
+    controller->feedback_speed =
+        head * fmax(means->speed, LEAST_SPEED) / (controller->model.motor.exponent * made_mmhg);
 }
 
-static double filtered(const struct controller *controller, const double *taps,
-                       const struct history *history, size_t centre_ago)
+// Finishes the speed for the far end of the course, and starts on the next.
+static void plan_frame(struct controller *controller)
 {
-    return series_dot(taps, recalled(controller, history, centre_ago + CONTROLLER_HALF),
-                      CONTROLLER_TAPS);
+    struct planning *planning = &controller->planning;
+    const struct inverse_model *model = &controller->model;
+    double terms[TERM_COUNT];
+    window_terms(&planning->window, terms);
+    double head = series_dot(model->weights, terms, TERM_COUNT);
+    double authority = AUTHORITY_SHARE * model->motor.exponent * fabs(head) + AUTHORITY_MMHG;
+    head +=
+        clamp(series_dot(controller->learner.changes, terms, TERM_COUNT), -authority, authority);
+
+    // The model knows nothing of an empty line, so the rise from rest is by speed alone.
+    double risen = ease((double)controller->ticks * TICK_S / CONTROLLER_RISE_S);
+    double speed = fmax(motor_speed_for(&model->motor, fmax(head, 0)), LEAST_SPEED);
+    course_add(&planning->course, risen * speed);
+
+    double features[TERM_COUNT];
+    double cuff_ahead_mmhg =
+        controller->cuff.mmhg + controller->cuff.slope_mmhg_s * LOOKAHEAD_FRAMES / FRAME_HZ;
+    inverse_features(&planning->maker, controller->means.target_ahead_mmhg, cuff_ahead_mmhg,
+                     features);
+    bool first = controller->ticks < FRAME_TICKS; // as if the target had always been there
+    for (size_t copies = first ? WINDOW_FRAMES : 1; copies > 0; copies--)
+        window_add(&planning->window, features);
+    window_begin(&planning->window);
 }
 
-double controller_target(const struct controller *controller)
+// biquad_step(), for every feature at once. The smallest of offsets keeps a feature that stays at
+// zero from decaying into subnormal numbers, which are slow.
+VECTORISED static void filter_features(struct checking *restrict checking,
+                                       double *restrict features)
 {
-    return *recalled(controller, &controller->target, controller->lookahead);
+    const struct biquad band = checking->band;
+    double *first = checking->band_states[0], *second = checking->band_states[1];
+    for (size_t term = 0; term < TERM_COUNT; term++) {
+        double input = features[term] + 1e-12;
+        features[term] = band.b0 * input + first[term];
+        first[term] = band.b1 * input - band.a1 * features[term] + second[term];
+        second[term] = band.b2 * input - band.a2 * features[term];
+    }
 }
 
-// The head that the model gave, less the head that the readings show. It does not depend on the
-// feedback, so learning from it cannot fight the loop.
-static double missed_head(const struct controller *controller)
+static void check_frame(struct controller *controller)
 {
-    size_t delay = controller->lookahead - CONTROLLER_HALF - 1, ago = controller->latency - 1;
-    return filtered(controller, controller->lowpass, &controller->head, ago) -
-           filtered(controller, controller->inverse, &controller->reading, ago - delay);
+    struct checking *checking = &controller->checking;
+    double features[TERM_COUNT];
+    inverse_features(&checking->maker, controller->means.mmhg, controller->cuff.mmhg, features);
+    filter_features(checking, features);
+    checking->made_mmhg = motor_head(&controller->model.motor, controller->means.speed);
+    checking->heads[checking->window.next] = biquad_step(&checking->band, checking->made_mmhg);
+    window_add(&checking->window, features);
 }
 
-static double plan_head(struct controller *controller, const struct control_input *input)
+// One tick's share: filtering the next lesson's terms, and learning the last one.
+static void learn(struct controller *controller)
 {
-    double head = filtered(controller, controller->inverse, &controller->target, CONTROLLER_HALF);
-    double authority = AUTHORITY_SHARE * fabs(head) + AUTHORITY_MMHG;
-    if (input->learning && controller->learner.ticks % LEARNER_STRIDE == 0 &&
-        controller->ticks > HISTORY_TICKS)
-        learner_teach(&controller->learner, missed_head(controller));
-    if (input->learning && !controller->saturated) // anti-windup
-        controller->integral_mmhg = clamp(
-            controller->integral_mmhg + controller->feedback_per_s * TICK_S *
-                                            (controller_target(controller) - input->catheter_mmhg),
-            -authority, authority);
-    double line = *recalled(controller, &controller->target, CONTROLLER_HALF - CATHETER_LEAD_TICKS);
-    double learned = learner_predict(&controller->learner, head, line, input->cuff_mmhg);
-    return head + clamp(learned + controller->integral_mmhg, -authority, authority);
+    struct checking *checking = &controller->checking;
+    struct window *window = &checking->window;
+    size_t stage = controller->ticks % LESSON_TICKS;
+    if (stage == 0) {
+        window_begin(window);
+        checking->head_mmhg = checking->heads[(window->oldest + KERNEL_PAST) % WINDOW_FRAMES];
+        checking->begun = true;
+    }
+    if (stage < FILTERING_TICKS) {
+        window_advance(window, &controller->kernels, FILTERING_TICKS);
+    } else if (stage == FILTERING_TICKS && checking->begun) {
+        double terms[TERM_COUNT];
+        window_terms(window, terms);
+        double needed = series_dot(controller->model.weights, terms, TERM_COUNT);
+        learner_set_lesson(&controller->learner, terms, checking->head_mmhg - needed);
+    }
+    if (stage % FRAME_TICKS != FRAME_TICKS - 1)
+        learner_work(&controller->learner);
+}
+
+static double closed_loop_duty(struct controller *controller, const struct control_input *input)
+{
+    size_t tick = controller->ticks % FRAME_TICKS;
+    // Steering the model's speed, which has seen the duty as applied, makes up for saturation,
+    // pauses and PWM steps on the following ticks.
+    struct course *course = &controller->planning.course;
+    course_ease(course);
+    controller->asked_speed = course_asked_speed(course, tick) + controller->feedback_speed;
+    double planned = course_speed(course, tick);
+    double change = course_speed(course, tick + 1) - planned +
+                    CATCH_UP_SHARE * (planned + controller->feedback_speed - controller->speed);
+    double duty = motor_duty_for(&controller->model.motor, controller->speed, change);
+
+    if (tick == 0) { // with the means of the frame just ended
+        check_frame(controller);
+        controller->means = (struct frame_means){0};
+    }
+    gather(&controller->means, input, controller->speed);
+    window_advance(&controller->planning.window, &controller->kernels, FRAME_TICKS);
+    if (input->learning)
+        learn(controller);
+    if (tick == FRAME_TICKS - 1) {
+        cuff_trend_step(&controller->cuff, controller->means.cuff_mmhg);
+        if (input->learning)
+            feed_back(controller);
+        plan_frame(controller);
+        controller->was_saturated = false;
+    }
+    return duty;
 }
 
 double controller_step(struct controller *controller, const struct control_input *input)
 {
-    const struct pump_model *model = &controller->model;
-    double speed = controller->speed =
-        model_next_speed(model, controller->speed, input->applied_duty, input->applied_enable);
-    remember(&controller->target, controller->ticks, input->target_ahead_mmhg);
-    remember(&controller->head, controller->ticks, square(speed));
-    remember(&controller->reading, controller->ticks++, input->catheter_mmhg);
-
+    controller->speed = motor_next_speed(&controller->model.motor, controller->speed,
+                                         input->applied_duty, input->applied_enable);
     double duty;
-    if (controller->mode == CONTROL_OPEN_LOOP) {
-        duty = model_duty(model, sqrt(fmax(controller_target(controller), 0)));
-    } else {
-        // Steering the model's speed, which has seen the duty as applied, makes up for
-        // saturation, pauses and PWM steps on the following ticks.
-        double planned = sqrt(fmax(plan_head(controller, input), LEAST_HEAD_MMHG));
-        double change = planned - controller->planned_speed +
-                        CATCH_UP_SHARE * (controller->planned_speed - speed);
-        controller->planned_speed = planned;
-        duty = model_duty(model, speed + change / 2) + model->inertia_s * change * TICK_HZ;
-    }
-    double limited =
-        clamp(duty, speed > LEAST_BRAKING_SPEED ? -controller->max_brake : 0, controller->max_duty);
-    controller->saturated = limited != duty;
+    if (controller->mode == CONTROL_OPEN_LOOP)
+        duty = motor_steady_duty(&controller->steady_motor, sqrt(fmax(input->target_mmhg, 0)));
+    else
+        duty = closed_loop_duty(controller, input);
+    controller->ticks++;
+
+    double least = controller->speed > LEAST_BRAKING_SPEED ? -controller->max_brake : 0;
+    double limited = clamp(duty, least, controller->max_duty);
+    controller->saturated = limited != duty || course_at_limit(&controller->planning.course);
+    controller->was_saturated |= controller->saturated;
     return limited;
 }

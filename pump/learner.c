@@ -1,119 +1,125 @@
-// A Kalman-filtered regression, and a repetitive memory.
+// The Kalman filter, its bounds, and its retreat.
 #include "pump/learner.h"
 
+#include "common/filter.h"
 #include "common/series.h"
-#include "common/units.h"
 
 #include <string.h>
 
-#define NOISE_MMHG 0.6 // of a miss, with what no term explains
-#define MEMORY_GAIN 0.5
-#define GATE_WIDTH_MMHG 24.0
-#define TYPICAL_MMHG 100.0
-#define SLOPE_S 0.015 // scales a rate of change to the size of the other terms
+#define NOISE_MMHG 0.5 // of a miss, with what no term explains
+#define BOUND_SPREADS 5.0
+#define JUDGE_S 1.5       // over which the learning is judged: a beat or two
+#define HURTING_RATIO 1.5 // of the mean squares
+#define RETREAT_S 0.5
+#define LESSON_S ((double)LESSON_FRAMES / FRAME_HZ)
+_Static_assert(TERM_COUNT % LESSON_PARTS == 0, "the parts are equal");
 
-enum { OFFSET, GAIN, LAG, FLOW, DEEP_FLOW, FIRST_GATE };
+// How far a weight may be from its identified value, and how far it may wander in a second.
+struct doubt {
+    double spread, wander;
+};
 
-// The artery shuts somewhere among these transmural pressures; a silicone tube at the lowest.
-static const double gate_mmhg[LEARNER_GATES] = {-78, -70, -62, -50, -40, -32, -25, -18, -11, -3, 7};
-enum { DEEP_GATE = 1, USUAL_GATE = 7 };
-
-// How far each weight may start from zero, and wander in a second; both in mmHg.
-static double prior_sd(size_t term)
+static double largest_weight(const struct inverse_model *model, enum term from, enum term to)
 {
-    return term <= GAIN ? 5 : term < FIRST_GATE ? 1 : 2;
+    double largest = 0;
+    for (enum term term = from; term < to; term++)
+        largest = fmax(largest, fabs(model->weights[term]));
+    return largest;
 }
 
-static double wander_sd(size_t term)
+static struct doubt doubt_of(const struct inverse_model *model, enum term term)
 {
-    return term == OFFSET ? 0.3 : term == GAIN ? 0.5 : term < FIRST_GATE ? 0.05 : 0.15;
+    // Supply, bypass and winding all drift. Any faster, and these would chase the pulse itself.
+    if (term == TERM_OFFSET)
+        return (struct doubt){.spread = 8, .wander = 0.15}; // mmHg
+    if (term == TERM_PRESSURE || term == TERM_ROOT)
+        return (struct doubt){.spread = 0.08, .wander = 0.002}; // shares, as are the next two
+    if (term < TERM_TRIM)
+        return (struct doubt){.spread = 0.01, .wander = 0.0003};
+    if (term < TERM_VOLUME)
+        return (struct doubt){.spread = 0.2, .wander = 0.04};
+
+    // In mmHg of head. Unmeasured, the artery is taken for an adult's behind a short hose.
+    bool flow = term >= TERM_FLOW;
+    if (!model->artery_measured)
+        return flow ? (struct doubt){.spread = 2, .wander = 0.15}
+                    : (struct doubt){.spread = 4, .wander = 0.1};
+    double largest = flow ? largest_weight(model, TERM_FLOW, TERM_COUNT)
+                          : largest_weight(model, TERM_VOLUME, TERM_TILT);
+    return (struct doubt){.spread = 0.15 * largest, .wander = 0.06 * largest};
 }
 
-void learner_init(struct learner *learner, size_t latency_ticks, double period_s)
+void learner_init(struct learner *learner, const struct inverse_model *model)
 {
     memset(learner, 0, sizeof *learner);
-    learner->latency = (double)latency_ticks / LEARNER_STRIDE;
-    double period = period_s * TICK_HZ / LEARNER_STRIDE;
-    learner->period = period > learner->latency + 2 && period < LEARNER_MEMORY - 2 ? period : 0;
-    for (size_t i = 0; i < LEARNER_TERMS; i++)
-        learner->covariance[i][i] = square(prior_sd(i));
-}
-
-// `ago` is in lessons, and may be fractional.
-static double recall(const struct learner *learner, double ago)
-{
-    double position = (double)learner->ticks / LEARNER_STRIDE - ago + LEARNER_MEMORY;
-    size_t below = (size_t)position;
-    return mix(learner->memory[below % LEARNER_MEMORY],
-               learner->memory[(below + 1) % LEARNER_MEMORY], position - (double)below);
-}
-
-// A flow q through the artery costs the pump series q + inertance dq/dt of head.
-VECTORISED static void gate_flows(double *restrict slopes, double *restrict flows, double line_mmhg,
-                                  double cuff_mmhg)
-{
-    for (size_t i = 0; i < LEARNER_GATES; i++) {
-        double flow =
-            line_mmhg * (1 / TYPICAL_MMHG) *
-            (ease((line_mmhg - cuff_mmhg - gate_mmhg[i]) * (1 / GATE_WIDTH_MMHG) + 0.5) - 1);
-        slopes[i] = (flow - flows[i]) * (SLOPE_S * TICK_HZ);
-        flows[i] = flow;
+    for (enum term term = 0; term < TERM_COUNT; term++) {
+        struct doubt doubt = doubt_of(model, term);
+        learner->spread[term] = doubt.spread;
+        learner->wander[term] = square(doubt.wander) * LESSON_S;
+        learner->covariance[term][term] = square(doubt.spread);
     }
 }
 
-double learner_predict(struct learner *learner, double head_mmhg, double line_mmhg,
-                       double cuff_mmhg)
+double learner_bound(const struct learner *learner, enum term term)
 {
-    double terms[LEARNER_TERMS], head = head_mmhg / TYPICAL_MMHG;
-    gate_flows(terms + FIRST_GATE, learner->last_flows, line_mmhg, cuff_mmhg);
-    terms[OFFSET] = 1;
-    terms[GAIN] = head;
-    terms[LAG] = (head - learner->last_head) * SLOPE_S * TICK_HZ;
-    terms[FLOW] = learner->last_flows[USUAL_GATE];
-    terms[DEEP_FLOW] = learner->last_flows[DEEP_GATE];
-    learner->last_head = head;
-    if (learner->ticks % LEARNER_STRIDE == 0)
-        memcpy(learner->pending[learner->ticks / LEARNER_STRIDE % LEARNER_PENDING], terms,
-               sizeof terms);
-
-    double prediction = series_dot(learner->weights, terms, LEARNER_TERMS);
-    if (learner->period > 0)
-        prediction += recall(learner, learner->period - learner->latency);
-    learner->ticks++;
-    return prediction;
+    return BOUND_SPREADS * learner->spread[term];
 }
 
-VECTORISED static void correct(struct learner *learner, const double *terms, double surprise)
+// If the identified weights have lately predicted better than the learned ones, go back to them.
+static void retreat_if_hurting(struct learner *learner, double learned_miss, double unlearned_miss)
 {
-    enum { QUADS = LEARNER_TERMS / 4 };
-    _Static_assert(LEARNER_TERMS % 4 == 0, "the rows are taken four terms at a time");
-    double spread[LEARNER_TERMS];
-    quad sums[QUADS] = {0};
-    for (size_t i = 0; i < LEARNER_TERMS; i++)
-        for (size_t q = 0; q < QUADS; q++)
-            sums[q] += ((const quad *)learner->covariance[i])[q] * terms[i];
-    memcpy(spread, sums, sizeof spread);
-    double root = 1 / sqrt(square(NOISE_MMHG) + series_dot(spread, terms, LEARNER_TERMS));
-    for (size_t q = 0; q < QUADS; q++) {
-        sums[q] *= root; // each side takes half the factor, which keeps the matrix symmetric
-        ((quad *)learner->weights)[q] += sums[q] * (root * surprise);
+    lag_step(&learner->learned_square, square(learned_miss), LESSON_S / JUDGE_S);
+    lag_step(&learner->unlearned_square, square(unlearned_miss), LESSON_S / JUDGE_S);
+    if (learner->learned_square <= HURTING_RATIO * learner->unlearned_square + square(NOISE_MMHG))
+        return;
+    for (enum term term = TERM_TRIM; term < TERM_COUNT; term++)
+        lag_step(&learner->changes[term], 0, LESSON_S / RETREAT_S);
+}
+
+void learner_set_lesson(struct learner *learner, const double terms[TERM_COUNT], double missed_mmhg)
+{
+    memcpy(learner->terms, terms, sizeof learner->terms);
+    learner->missed_mmhg = missed_mmhg;
+    learner->rows_left = TERM_COUNT;
+}
+
+// With covariance P, terms x and the miss's variance r:
+//   gain = P x / sqrt(r + x' P x)
+//   changes += gain surprise / sqrt(r + x' P x)
+//   P -= gain gain'
+// The square root is shared so that P stays symmetric to the last digit.
+static void finish_lesson(struct learner *learner)
+{
+    const double *terms = learner->terms;
+    double surprise = learner->missed_mmhg - series_dot(learner->changes, terms, TERM_COUNT);
+    double after_drift = learner->missed_mmhg - series_dot(learner->changes, terms, TERM_TRIM);
+    retreat_if_hurting(learner, surprise, after_drift);
+
+    // Where much stays unexplained, one lesson counts for less.
+    double noise = square(NOISE_MMHG) + learner->learned_square;
+    double root = 1 / sqrt(noise + fmax(series_dot(learner->leverage, terms, TERM_COUNT), 0));
+    for (enum term term = 0; term < TERM_COUNT; term++) {
+        double bound = learner_bound(learner, term);
+        learner->gain[term] = learner->leverage[term] * root;
+        learner->changes[term] =
+            clamp(learner->changes[term] + learner->gain[term] * root * surprise, -bound, bound);
     }
-    for (size_t i = 0; i < LEARNER_TERMS; i++)
-        for (size_t q = 0; q < QUADS; q++)
-            ((quad *)learner->covariance[i])[q] -= sums[q] * (spread[i] * root);
 }
 
-void learner_teach(struct learner *learner, double missed_mmhg)
+// Each row of P takes in the last lesson and serves this one in a single visit.
+void learner_work(struct learner *learner)
 {
-    size_t lesson = learner->ticks / LEARNER_STRIDE;
-    const double *terms = learner->pending[(lesson - (size_t)learner->latency) % LEARNER_PENDING];
-    double surprise = missed_mmhg - series_dot(learner->weights, terms, LEARNER_TERMS);
-    correct(learner, terms, surprise);
-    // Doubt about a term that is never exercised grows back only to where it began.
-    for (size_t i = 0; i < LEARNER_TERMS; i++)
-        if (learner->covariance[i][i] < square(prior_sd(i)))
-            learner->covariance[i][i] += square(wander_sd(i)) * LEARNER_STRIDE * TICK_S;
-    if (learner->period > 0)
-        learner->memory[lesson % LEARNER_MEMORY] =
-            mix(recall(learner, learner->period), surprise, MEMORY_GAIN);
+    if (learner->rows_left == 0)
+        return;
+    for (size_t i = 0; i < TERM_COUNT / LESSON_PARTS; i++) {
+        size_t term = --learner->rows_left;
+        double *row = learner->covariance[term];
+        series_add_scaled(row, learner->gain, -learner->gain[term], TERM_COUNT);
+        // Doubt about a term that is never exercised grows back only to where it began.
+        if (row[term] < square(learner->spread[term]))
+            row[term] += learner->wander[term];
+        learner->leverage[term] = series_dot(row, learner->terms, TERM_COUNT);
+    }
+    if (learner->rows_left == 0)
+        finish_lesson(learner);
 }

@@ -1,36 +1,37 @@
-// Predicts the head that the model will miss, from what it has missed so far.
+// Adapts the inverse model's weights while it plays: to drift, to the artery in hand, and to what
+// the fit left over. A Kalman filter, in which each weight is a slow random walk.
 //
-// Two predictors share the work. A regression on signals known in advance follows drift, model
-// error and the artery opening under the cuff, and needs no repeating beat. Where the beat does
-// repeat, a memory of the last beats supplies whatever the regression leaves.
+// It learns from the model's equation, not from the tracking error, so a lesson is true whatever
+// the loop is doing and no resonance can turn it round. And it is bounded by construction: no
+// weight ever leaves a fixed range about its identified value.
 #ifndef PUMP_LEARNER_H
 #define PUMP_LEARNER_H
 
-#include <stddef.h>
+#include "pump/inverse.h"
 
-enum {
-    LEARNER_STRIDE = 4, // ticks between lessons
-    LEARNER_GATES = 11,
-    LEARNER_TERMS = 5 + LEARNER_GATES,
-    LEARNER_PENDING = 64,  // lessons; covers the longest latency
-    LEARNER_MEMORY = 1024, // lessons; covers the longest beat
-};
+enum { LESSON_FRAMES = 4, LESSON_PARTS = 12 };
 
 struct learner {
-    double latency, period; // in lessons; a period of 0 means that the beat does not repeat
-    size_t ticks;
-    double last_head, last_flows[LEARNER_GATES];
-    double pending[LEARNER_PENDING][LEARNER_TERMS];
-    double weights[LEARNER_TERMS], covariance[LEARNER_TERMS][LEARNER_TERMS];
-    double memory[LEARNER_MEMORY];
+    double changes[TERM_COUNT]; // to the model's weights
+    double covariance[TERM_COUNT][TERM_COUNT];
+    double spread[TERM_COUNT], wander[TERM_COUNT]; // SD at the start; variance gained in a lesson
+    // The lesson in hand:
+    double terms[TERM_COUNT], missed_mmhg;
+    double leverage[TERM_COUNT]; // covariance times terms
+    size_t rows_left;
+    double gain[TERM_COUNT]; // of the last lesson, which the covariance has yet to take in
+    // Mean squares of recent misses, with the changes and with the offset's alone.
+    double learned_square, unlearned_square;
 };
 
-// `latency_ticks`, a multiple of the stride, is how old a miss is by the time it is known.
-void learner_init(struct learner *learner, size_t latency_ticks, double period_s);
-// Call every tick, with the head and line pressure that are planned for it.
-double learner_predict(struct learner *learner, double head_mmhg, double line_mmhg,
-                       double cuff_mmhg);
-// Call before learner_predict() on every stride's first tick, once the pump is up to speed.
-void learner_teach(struct learner *learner, double missed_mmhg);
+void learner_init(struct learner *learner, const struct inverse_model *model);
+// `missed_mmhg` is the head that the motor made, less the head that the identified weights make of
+// `terms`. The lesson is learned over the next LESSON_PARTS calls of learner_work(), so that no one
+// tick bears all of it.
+void learner_set_lesson(struct learner *learner, const double terms[TERM_COUNT],
+                        double missed_mmhg);
+void learner_work(struct learner *learner);
+// The most that a weight can ever be changed.
+double learner_bound(const struct learner *learner, enum term term);
 
 #endif

@@ -8,7 +8,6 @@
 struct reach {
     double rmse, sbp_error, dbp_error; // mmHg
     double saturated_share;
-    double ceiling_mmhg; // at full duty
 };
 
 struct reach reach_of(const struct waveform *waveform, const struct pump_model *model,

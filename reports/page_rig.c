@@ -95,23 +95,77 @@ static void add_calibration(json_t *facts, const json_t *record)
                    : simulated ? "none: the sensor is simulated"
                                : "NO DATE ON RECORD");
     }
+}
+
+// The largest magnitude among the measurements; NaN if none has it.
+static double largest_at(const json_t *measurements, const char *path)
+{
+    double *values = series_new(json_array_size(measurements) + 1);
+    double largest = series_max(values, gather(measurements, path, values));
+    free(values);
+    return largest;
+}
+
+static void add_zero(json_t *facts, const json_t *record)
+{
     const json_t *measurements = json_at(record, "measurements");
-    double *errors = series_new(json_array_size(measurements) + 1),
-           stated = json_number_at(record, "rig.daq.calibration.catheter.uncertainty");
+    double resting = json_number_at(json_array_get(measurements, 0), "zero.resting");
+    if (isnan(resting))
+        return;
+    bool proximal = json_text_is(record, "bench.reference_sensor", "proximal");
+    table_fact(
+        facts, "Zero",
+        "taken before each measurement, leaving the reservoir's %.1f mmHg in the line; the "
+        "largest offsets were %.2f mmHg on the reference and %.2f on the cuff",
+        resting,
+        largest_at(measurements, proximal ? "zero.offsets.proximal" : "zero.offsets.catheter"),
+        largest_at(measurements, "zero.offsets.cuff"));
+    double spikes = largest_at(measurements, "spikes");
+    if (spikes > 0)
+        table_fact(facts, "Sensor spikes", "removed; at most %.0f in a measurement", spikes);
+}
+
+static void add_uncertainty(json_t *facts, const json_t *record)
+{
+    const json_t *measurements = json_at(record, "measurements");
+    double *errors = series_new(json_array_size(measurements) + 1);
     size_t count = gather(measurements, "reference.sbp_sd", errors);
     double beats = 2 * series_median(errors, count); // twice the standard error of a mean of beats
     beats /= sqrt(series_median(errors, gather(measurements, "reference.beats", errors)));
     free(errors);
-    if (count && !isnan(stated))
-        table_fact(
-            facts, "Reference uncertainty",
-            "\u00b1 %.2f mmHg at 95 %%: %.2f from calibration and %.2f from the beats' scatter",
-            hypot(stated, beats), stated, beats);
-    else if (count)
-        table_fact(facts, "Reference uncertainty",
-                   "\u00b1 %.2f mmHg at 95 %% from the beats' scatter; the rig file states none "
-                   "for calibration",
-                   beats);
+    if (!count)
+        return;
+    // A sluggish catheter still gives the scale; one under the cuff gives nothing.
+    bool own_scale = json_is_true(json_at(record, "rig.daq.catheter.under_cuff"));
+    double stated = json_number_at(record, own_scale ? "rig.daq.calibration.proximal.uncertainty"
+                                                     : "rig.daq.calibration.catheter.uncertainty");
+    double unexplained = fmax(largest_at(measurements, "zero.unexplained"), 0);
+    struct buffer parts = {0};
+    buffer_printf(&parts, "%.2f from the beats' scatter", beats);
+    if (unexplained > 0)
+        buffer_printf(&parts, "; %.2f from a pressure at rest that no height explains",
+                      unexplained);
+    if (isnan(stated))
+        buffer_put(&parts, "; the rig file states none for calibration");
+    else
+        buffer_printf(&parts, "; %.2f from calibration", stated);
+    table_fact(facts, "Reference uncertainty", "\u00b1 %.2f mmHg at 95 %%: %s",
+               hypot(hypot(beats, unexplained), fmax(stated, 0)), parts.text);
+    free(parts.text);
+}
+
+static void add_reference(json_t *facts, const json_t *record)
+{
+    if (json_at(record, "bench.reference_reason"))
+        table_fact(facts, "Reference", "the proximal sensor, since %s",
+                   json_text_at(record, "bench.reference_reason"));
+    if (json_at(record, "bench.catheter"))
+        table_fact(facts, "Catheter",
+                   "corrected for its natural frequency of %.1f Hz and damping of %.2f",
+                   json_number_at(record, "bench.catheter.natural_hz"),
+                   json_number_at(record, "bench.catheter.damping"));
+    else
+        table_fact(facts, "Catheter", "%s", "as read; its dynamics are not corrected");
 }
 
 void add_rig_quality(json_t *document, const json_t *record)
@@ -125,11 +179,10 @@ void add_rig_quality(json_t *document, const json_t *record)
     table_fact(facts, "Control", "%s", json_text_at(record, "protocol.control"));
     table_fact(facts, "Pump model", "%s", json_text_at(record, "bench.model_source"));
     if (json_array_size(json_at(record, "measurements")))
-        table_fact(facts, "Catheter", "%s",
-                   json_at(record, "bench.catheter")
-                       ? "corrected for its natural frequency and damping"
-                       : "as read; its dynamics are not corrected");
+        add_reference(facts, record);
+    add_zero(facts, record);
     add_calibration(facts, record);
+    add_uncertainty(facts, record);
     add_timing(facts, json_at(record, "timing"));
     table_fact(facts, "Before the trip", "%s", json_text_at(record, "trip.recording"));
 }

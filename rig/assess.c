@@ -13,7 +13,7 @@ enum { LEAST_REFERENCE_BEATS = 2 };
 
 json_t *assess_reference(const struct recording *recording, struct span sweep)
 {
-    const struct signal *catheter = recording_find(recording, "catheter");
+    const struct signal *catheter = recording_reference(recording);
     struct beat_summary beats =
         beats_summary_of(catheter->values + sweep.from, span_length(sweep), catheter->rate_hz);
     json_t *reference = json_object();
@@ -32,7 +32,7 @@ json_t *assess_reference(const struct recording *recording, struct span sweep)
 
 json_t *assess_tracking(const struct recording *recording)
 {
-    const struct signal *catheter = recording_find(recording, "catheter"),
+    const struct signal *catheter = recording_reference(recording),
                         *target = recording_find(recording, "target");
     struct beat_errors errors =
         beats_compare(target->values, catheter->values, target->count, target->rate_hz);

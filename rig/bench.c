@@ -8,9 +8,11 @@
 #include "daq/comedi/card.h"
 #include "daq/modbus/devices.h"
 #include "daq/twin/twin.h"
+#include "pump/catheter.h"
 #include "rig/lock.h"
 #include "rig/tick.h"
 
+#include <string.h>
 #include <unistd.h>
 
 #define START_LEASE_NS (10 * NS_PER_S) // slow devices take their time to power up
@@ -38,6 +40,7 @@ struct bench *bench_open(const struct rig *rig, struct bench_options options, st
     struct bench *bench = memory_new(1, sizeof *bench);
     bench->rig = rig;
     bench->lock = -1;
+    bench->reference = rig->catheter_under_cuff ? REFERENCE_PROXIMAL : REFERENCE_CATHETER;
     bench->queue = memory_new(1, sizeof *bench->queue);
     if (!paced || open_paced(bench, options, error)) {
         bench->twin = rig->simulated
@@ -79,7 +82,19 @@ bool bench_tripped(const struct bench *bench)
 
 const struct mode *bench_catheter(const struct bench *bench)
 {
-    return bench->rig->catheter_known ? &bench->rig->catheter : NULL;
+    if (bench->rig->catheter_known)
+        return &bench->rig->catheter;
+    return bench->catheter_corrected ? &bench->catheter : NULL;
+}
+
+void bench_learn_catheter(struct bench *bench, const struct pump_model *model)
+{
+    const struct rig *rig = bench->rig;
+    bool sluggish = model->catheter_measured && catheter_is_sluggish(model->catheter);
+    bench->catheter = model->catheter;
+    bench->catheter_corrected = model->catheter_measured && !sluggish;
+    if (sluggish && !rig->catheter_known && !rig->catheter_under_cuff)
+        bench->reference = REFERENCE_MATCHED_PROXIMAL;
 }
 
 static void drain(struct bench *bench)
@@ -132,6 +147,8 @@ static bool run_paced(struct bench *bench, const struct take *take, const struct
     pthread_t thread;
     if (!realtime_spawn(&bench->realtime, &thread, tick_until_over, &ticker))
         return FAIL(error, "the tick's thread cannot start; raise the limit on processes");
+    // Locked pages still fault on their first write, and again after any fork. Not in the tick.
+    memset(bench->queue->frames, 0, sizeof bench->queue->frames);
     loop->lease->until_ns = clock_now_ns() + START_LEASE_NS;
     bool started = bench->daq->backend->start(bench->daq, start, error);
     *(started ? &ticker.ready : &ticker.over) = true;
@@ -166,7 +183,8 @@ bool bench_take(struct bench *bench, const struct take *take, struct error *erro
         .program = take->program,
         .queue = bench->queue,
         .bridge = bench->bridge,
-        .guard = {&bench->rig->limits, daq, channels},
+        .guard = {bench->rig, daq, channels},
+        .zero = {&bench->rig->levels, channels, bench->rig->limits.zero_mmhg},
         .lease = bench->supervisor.lease,
         .timing = &bench->timing,
         .clock_s = bench->clock_s,
@@ -174,6 +192,7 @@ bool bench_take(struct bench *bench, const struct take *take, struct error *erro
         .demand = {.expected_line_mmhg = NAN, .expected_cuff_mmhg = NAN},
     };
     capture_reset(&bench->capture, channels);
+    bench->capture.reference = bench->reference;
     if (daq->paced ? !run_paced(bench, take, &start, &loop, error)
                    : !daq->backend->start(daq, &start, error))
         return false;
@@ -183,6 +202,9 @@ bool bench_take(struct bench *bench, const struct take *take, struct error *erro
     capture_retime(&bench->capture, daq->tick_s);
     bench->clock_s = loop.trip.at_s;
     bench->capture.trip = loop.trip;
+    bench->capture.zero = loop.zero.result;
+    for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+        bench->capture.spikes += loop.spikes[i].removed;
     return !bench_tripped(bench) || FAIL(error, "the rig tripped: %s; %s",
                                          trip_name(loop.trip.cause), trip_remedy(&loop.trip));
 }

@@ -28,6 +28,9 @@ struct bench {
     struct observer observer;
     double clock_s;         // the length of all takes so far
     struct capture capture; // of the last take
+    enum reference reference;
+    bool catheter_corrected; // for these dynamics, which were measured:
+    struct mode catheter;
     // Only when paced:
     int lock;
     struct supervisor supervisor;
@@ -52,7 +55,9 @@ struct take {
 // the take could not start; `error` says which.
 bool bench_take(struct bench *bench, const struct take *take, struct error *error);
 bool bench_tripped(const struct bench *bench);
-// The catheter's dynamics, if they are known; else NULL.
+// The catheter's dynamics: as the rig file states them, or else as measured, or else NULL.
 const struct mode *bench_catheter(const struct bench *bench);
+// Chooses, from what identification found of the catheter, how later takes get their reference.
+void bench_learn_catheter(struct bench *bench, const struct pump_model *model);
 
 #endif

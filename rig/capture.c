@@ -6,9 +6,12 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "daq/files/files.h"
+#include "pump/catheter.h"
 
 #define TARGET_RANGE_MMHG 400.0
-enum { CORRECTION_HALF = 96, FIRST_CAPACITY = 1 << 17 };
+#define MOST_MISMATCH 0.2 // of two sensors' gains
+#define REFERENCE_LABEL "reference"
+enum { FIRST_CAPACITY = 1 << 17 };
 
 static bool is_kept(const struct capture *capture, size_t trace)
 {
@@ -29,6 +32,7 @@ void capture_reset(struct capture *capture, unsigned channels)
         capture_free(capture);
     capture->channels = channels;
     capture->count = 0;
+    capture->spikes = 0;
     capture->trip = (struct trip){0};
 }
 
@@ -45,7 +49,8 @@ void capture_add(struct capture *capture, const struct frame *frame)
     for (size_t t = 0; t < TRACE_COUNT; t++)
         if (capture->traces[t])
             capture->traces[t][capture->count] = frame->traces[t];
-    capture->marks[capture->count++] = (struct mark){frame->phase, frame->leg, frame->saturated};
+    capture->marks[capture->count++] =
+        (struct mark){frame->phase, frame->leg, frame->saturated, frame->enabled};
 }
 
 void capture_retime(struct capture *capture, double tick_s)
@@ -88,15 +93,10 @@ struct span capture_leg(const struct capture *capture, unsigned leg)
     return span;
 }
 
-double *catheter_corrected(const double *readings, size_t count, struct mode catheter)
+const struct signal *recording_reference(const struct recording *recording)
 {
-    // The inverse lifts noise as the square of frequency, so its band ends below the mains.
-    double taps[2 * CORRECTION_HALF + 1], *pressure = series_copy(readings, count);
-    modes_inverse_kernel(&catheter, 1, fmin(38, 2.5 * catheter.natural_hz), 0, CORRECTION_HALF,
-                         taps);
-    for (size_t i = CORRECTION_HALF; i + CORRECTION_HALF < count; i++)
-        pressure[i] = series_dot(taps, readings + i - CORRECTION_HALF, COUNT_OF(taps));
-    return pressure;
+    const struct signal *reference = recording_find(recording, REFERENCE_LABEL);
+    return reference ? reference : recording_find(recording, channel_labels[CHANNEL_CATHETER]);
 }
 
 bool daq_is_wide(const struct daq *daq)
@@ -129,6 +129,20 @@ static void add_channel(struct cut *cut, const char *label, enum channel channel
               scale_apply(scale, scale->max_count));
 }
 
+static double *proximal_as_reference(const struct capture *capture, struct span span)
+{
+    const double *proximal = capture->traces[CHANNEL_PROXIMAL];
+    double *reference = catheter_band_of(proximal, capture->count);
+    if (capture->reference == REFERENCE_MATCHED_PROXIMAL) {
+        double gain =
+            series_mean(capture->traces[CHANNEL_CATHETER] + span.from, span_length(span)) /
+            series_mean(proximal + span.from, span_length(span));
+        for (size_t i = 0; i < capture->count; i++)
+            reference[i] *= clamp(gain, 1 - MOST_MISMATCH, 1 + MOST_MISMATCH);
+    }
+    return reference;
+}
+
 struct recording capture_recording(const struct capture *capture, struct span span,
                                    unsigned rate_hz, const struct daq *daq,
                                    const struct mode *catheter)
@@ -148,6 +162,11 @@ struct recording capture_recording(const struct capture *capture, struct span sp
     if (corrected)
         add_channel(&cut, "catheter_raw", CHANNEL_CATHETER, raw, daq);
     free(corrected);
+    if (capture->reference != REFERENCE_CATHETER) {
+        double *reference = proximal_as_reference(capture, span);
+        add_channel(&cut, REFERENCE_LABEL, CHANNEL_PROXIMAL, reference, daq);
+        free(reference);
+    }
     edf_quantise(&cut.recording, daq_is_wide(daq));
     return cut.recording;
 }

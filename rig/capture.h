@@ -4,20 +4,36 @@
 
 #include "common/signal.h"
 #include "daq/daq.h"
-#include "pump/model.h"
+#include "pump/mode.h"
 #include "rig/program.h"
 #include "rig/queue.h"
+#include "rig/zero.h"
 
 struct mark {
     uint8_t phase, leg;
-    bool saturated;
+    bool saturated, enabled;
 };
+
+// Where the true pressure is taken from.
+enum reference {
+    REFERENCE_CATHETER,
+    REFERENCE_PROXIMAL,         // the catheter is under the cuff
+    REFERENCE_MATCHED_PROXIMAL, // the catheter is sluggish, and gives only the scale
+};
+
+static inline enum channel reference_channel(enum reference reference)
+{
+    return reference == REFERENCE_CATHETER ? CHANNEL_CATHETER : CHANNEL_PROXIMAL;
+}
 
 struct capture {
     unsigned channels;
     size_t count, capacity;
     double *traces[TRACE_COUNT]; // NULL for channels that were not read
     struct mark *marks;
+    enum reference reference;
+    struct zero_result zero;
+    unsigned spikes; // removed, over all sensors
     struct trip trip;
 };
 
@@ -42,13 +58,14 @@ struct span capture_phases(const struct capture *capture, enum phase first, enum
 struct span capture_leg(const struct capture *capture, unsigned leg);
 
 // The span as a recording: decimated, and rounded to the integers of its file. If `catheter` is
-// given, that channel is corrected for it, and kept as it was under `catheter_raw`.
+// given, that channel is corrected for it, and kept as it was under `catheter_raw`. A reference
+// other than the catheter is added as `reference`.
 struct recording capture_recording(const struct capture *capture, struct span span,
                                    unsigned rate_hz, const struct daq *daq,
                                    const struct mode *catheter);
+// The signal that shows the true pressure.
+const struct signal *recording_reference(const struct recording *recording);
 // Whether recordings need BDF+.
 bool daq_is_wide(const struct daq *daq);
-// The pressure that gave these readings. The caller frees it.
-double *catheter_corrected(const double *readings, size_t count, struct mode catheter);
 
 #endif

@@ -8,6 +8,7 @@
 #include "reports/record.h"
 #include "rig/interrupt.h"
 #include "rig/readings.h"
+#include "rig/zero_record.h"
 
 #include <stdlib.h>
 
@@ -27,8 +28,17 @@ void record_describe_bench(json_t *record, const struct bench *bench)
     json_object_set_new(record, "simulated", json_boolean(rig->simulated));
     json_object_set_new(about, "description",
                         json_printf("%s%s%s", name, *name ? ": " : "", bench->daq->description));
-    if (rig->catheter_known)
-        json_object_set(about, "catheter", json_at(rig->used, "daq.catheter"));
+    const struct mode *catheter = bench_catheter(bench);
+    if (catheter) {
+        json_put_number(json_put_object(about, "catheter"), "natural_hz", catheter->natural_hz);
+        json_put_number(json_put_object(about, "catheter"), "damping", catheter->damping);
+    }
+    json_put_text(about, "reference_sensor", channel_labels[reference_channel(bench->reference)]);
+    if (bench->reference == REFERENCE_MATCHED_PROXIMAL)
+        json_put_text(about, "reference_reason",
+                      "the catheter is sluggish, and gives only the scale");
+    if (bench->reference == REFERENCE_PROXIMAL)
+        json_put_text(about, "reference_reason", "the catheter lies under the cuff");
     json_put_text(timing, "scheduling",
                   bench->daq->paced ? bench->realtime.description
                                     : "none: the twin ran on its own clock");
@@ -107,6 +117,7 @@ enum exit_code conclude(json_t *record, struct folder *folder, bool quietly)
     json_put_text(json_at(record, "provenance"), "finished", clock_date().text);
     if (!json_text_is(record, "kind", "pairs"))
         readings_sort(record);
+    zero_warn(record);
     enum exit_code code = verdict_judge(record);
     // The journal goes only once results.json is safely down.
     bool published = !folder->path || record_save(record, folder->path, &error);

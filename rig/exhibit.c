@@ -5,6 +5,7 @@
 #include "common/units.h"
 #include "estimator/oscillogram.h"
 #include "reports/record.h"
+#include "rig/capture.h"
 #include "rig/readings.h"
 
 #include <stdlib.h>
@@ -136,7 +137,7 @@ static void put_traces(json_t *exhibit, const json_t *measurement,
     struct window beats = window_around(cuff, (from_s + to_s) / 2, BEATS_S, BEATS_HZ);
     put_trace(exhibit, "cycle", "cuff",
               window_around(cuff, 0, length_s, CYCLE_POINTS / fmax(length_s, 1)), cuff->values);
-    put_trace(exhibit, "beats", "catheter", beats, recording_find(recording, "catheter")->values);
+    put_trace(exhibit, "beats", "catheter", beats, recording_reference(recording)->values);
     put_trace(exhibit, "beats", "target", beats, recording_find(recording, "target")->values);
     if (estimated)
         put_trace(exhibit, "beats", "estimated", beats, estimated);

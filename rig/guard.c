@@ -6,18 +6,18 @@
 #include "common/units.h"
 
 #define INFLATED_MMHG 15.0
-#define SUNK_MMHG 20.0 // below zero
-#define SUNK_S 0.06    // longer than the line rings when the pump stops dead
+#define SUNK_MMHG 20.0     // below zero
+#define SUNK_S 0.06        // outlasts a knock on the sensor
+#define SUNK_AT_REST_S 0.5 // nothing is driven then, and a long line may still be ringing
+#define HELD_MMHG 40.0
+#define COLLAPSED_SHARE 0.25
 #define FROZEN_LINE_S 0.2
 #define FROZEN_DUTY_SWING 0.04
 #define FROZEN_CUFF_S 1.0
 #define CURRENT_LAG_S 0.1 // acceleration draws far more than the limit, briefly
-#define FOLLOW_LAG_S 0.7
-#define LEAST_SHARE_OF_EXPECTED 0.5
-#define STALLED_DUTY 0.5 // with no model: this much drive must give some pressure
-#define STALLED_MMHG 8.0
-#define STALLED_S 1.0
 #define PUMPING_DRIVE 0.3
+#define TURNING_DUTY 0.15
+#define OFF_COURSE_MMHG 2.0
 
 static bool stop(struct trip *trip, enum trip_cause cause, const char *channel, double value,
                  double limit)
@@ -31,40 +31,58 @@ static bool is_read(const struct guard *guard, enum channel channel)
     return guard->channels & CHANNEL_BIT(channel);
 }
 
+// When a tube bursts, the catheter rings down past the end of its range. The pump's sensor, or the
+// proximal one, then shows that the pressure really has gone.
+static bool line_has_collapsed(const struct guard *guard, const double *values)
+{
+    enum channel witness = is_read(guard, CHANNEL_PUMP) ? CHANNEL_PUMP : CHANNEL_PROXIMAL;
+    return is_read(guard, witness) && guard->line.line_mmhg > HELD_MMHG &&
+           fabs(values[witness]) < COLLAPSED_SHARE * guard->line.line_mmhg;
+}
+
 // Rails are found on raw counts. A film or a tonometer may clip without danger.
 static bool check_sensors(const struct guard *guard, const struct scan *scan,
                           const struct readings *readings, struct trip *trip)
 {
+    const double *values = readings->values;
     for (enum channel i = 0; guard->channels >> i; i++) {
         if (!is_read(guard, i))
             continue;
         uint32_t count = scan->counts[i], max_count = guard->daq->scales[i].max_count;
-        if (!isfinite(readings->values[i]))
+        bool pressure = i < PRESSURE_CHANNEL_COUNT;
+        if (!isfinite(values[i]))
             return stop(trip, TRIP_NOT_FINITE, channel_labels[i], NAN, NAN);
-        if ((i < PRESSURE_CHANNEL_COUNT && count == 0) ||
-            ((i < PRESSURE_CHANNEL_COUNT || i == CHANNEL_CURRENT) && count >= max_count))
-            return stop(trip, TRIP_RAILED, channel_labels[i], count, count ? max_count : 0);
+        if (i == CHANNEL_CATHETER && count == 0 && line_has_collapsed(guard, values))
+            return stop(trip, TRIP_PUMP_NOT_FOLLOWING, channel_labels[i], values[i], 0);
+        if (pressure && count == 0)
+            return stop(trip, TRIP_RAILED, channel_labels[i], count, 0);
+        if ((pressure || i == CHANNEL_CURRENT) && count >= max_count)
+            return stop(trip, TRIP_RAILED, channel_labels[i], count, max_count);
     }
-    return isfinite(scan->supply_a) ||
-           stop(trip, TRIP_NOT_FINITE, channel_labels[CHANNEL_CURRENT], NAN, NAN);
+    if (!isfinite(scan->supply_a))
+        return stop(trip, TRIP_NOT_FINITE, channel_labels[CHANNEL_CURRENT], NAN, NAN);
+    return true;
 }
 
 // On a bipolar range a dead sensor's 0 V is no rail, but it is a pressure that cannot be. The
 // loops would answer it with full drive.
-static bool check_sunk(struct guard *guard, const double *values, struct trip *trip)
+static bool check_sunk(struct guard *guard, const struct readings *readings,
+                       const struct demand *demand, struct trip *trip)
 {
+    const double *values = readings->values;
     enum channel lower =
         values[CHANNEL_CUFF] < values[CHANNEL_CATHETER] ? CHANNEL_CUFF : CHANNEL_CATHETER;
-    double least = -fmax(SUNK_MMHG, guard->limits->zero_mmhg);
+    double least = -fmax(SUNK_MMHG, guard->rig->limits.zero_mmhg);
     guard->sunk_ticks = values[lower] < least ? guard->sunk_ticks + 1 : 0;
-    return guard->sunk_ticks * TICK_S <= SUNK_S ||
+    double limit_s = demand->phase == PHASE_ZERO ? SUNK_AT_REST_S : SUNK_S;
+    return guard->sunk_ticks * TICK_S <= limit_s ||
            stop(trip, TRIP_RAILED, channel_labels[lower], values[lower], least);
 }
 
 static bool check_limits(struct guard *guard, const struct scan *scan, const double *values,
                          const struct demand *demand, struct trip *trip)
 {
-    const struct limits *limits = guard->limits;
+    const struct limits *limits = &guard->rig->limits;
     for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
         double limit = i == CHANNEL_CUFF ? limits->cuff_mmhg : limits->line_mmhg;
         if (values[i] > limit)
@@ -86,74 +104,59 @@ static bool check_limits(struct guard *guard, const struct scan *scan, const dou
            stop(trip, TRIP_CURRENT, channel_labels[CHANNEL_CURRENT], current, limits->current_a);
 }
 
-// A steady count is no fault by itself: it must stand still while its drive moves.
-static bool check_frozen(struct guard *guard, const struct scan *scan,
-                         const struct readings *readings, const struct outputs *outputs,
-                         struct trip *trip)
+// Whether the sensor's pressure ought to be changing.
+static bool is_driven(const struct guard *guard, enum channel channel, const double *values,
+                      const struct demand *demand)
 {
-    for (enum channel i = 0; i < CHANNEL_DISTAL;
-         i++) { // past a shut artery there is nothing to see
+    bool inflated = values[CHANNEL_CUFF] > INFLATED_MMHG;
+    if (channel == CHANNEL_CATHETER && guard->rig->catheter_under_cuff && inflated)
+        return false;
+    if (channel != CHANNEL_CUFF)
+        return guard->duty > TURNING_DUTY;
+    // On a course, a drive may be just what holds the cuff still against a leak.
+    bool off_course = fabs(guard->cuff.miss_mmhg) > OFF_COURSE_MMHG;
+    if (demand->outputs.cuff_pump > PUMPING_DRIVE)
+        return off_course || isnan(demand->expected_cuff_mmhg);
+    return demand->outputs.bleed > 0 && inflated && off_course;
+}
+
+// A steady count is no fault by itself: it must stand still while its drive moves. The distal
+// sensor is left out, since past a shut artery there is nothing to see.
+static bool check_frozen(struct guard *guard, const struct scan *scan, const double *values,
+                         const struct demand *demand, struct trip *trip)
+{
+    for (enum channel i = 0; i < CHANNEL_DISTAL; i++) {
         struct stillness *still = &guard->still[i];
-        bool cuff = i == CHANNEL_CUFF;
-        bool driven = cuff ? outputs->cuff_pump > PUMPING_DRIVE ||
-                                 (outputs->bleed > 0 && readings->values[i] > INFLATED_MMHG &&
-                                  fabs(guard->cuff.miss_mmhg) > 2)
-                           : guard->duty > 0.15;
-        if (scan->counts[i] != still->count || !driven || !is_read(guard, i)) {
+        if (scan->counts[i] != still->count || !is_read(guard, i) ||
+            !is_driven(guard, i, values, demand)) {
             *still = (struct stillness){scan->counts[i], 0, guard->duty, guard->duty};
             continue;
         }
         still->least_duty = fmin(still->least_duty, guard->duty);
         still->most_duty = fmax(still->most_duty, guard->duty);
+        bool cuff = i == CHANNEL_CUFF;
+        bool drive_moved = cuff || still->most_duty - still->least_duty > FROZEN_DUTY_SWING;
         double limit_s = cuff ? FROZEN_CUFF_S : FROZEN_LINE_S;
-        if (++still->ticks * TICK_S > limit_s &&
-            (cuff || still->most_duty - still->least_duty > FROZEN_DUTY_SWING))
+        if (++still->ticks * TICK_S > limit_s && drive_moved)
             return stop(trip, TRIP_FROZEN, channel_labels[i], still->ticks * TICK_S, limit_s);
     }
     return true;
 }
 
-static bool check_line(struct guard *guard, const double *values, const struct demand *demand,
-                       struct trip *trip)
-{
-    const char *catheter = channel_labels[CHANNEL_CATHETER];
-    enum channel witness = is_read(guard, CHANNEL_PROXIMAL) ? CHANNEL_PROXIMAL : CHANNEL_PUMP;
-    if (is_read(guard, witness)) {
-        // The hose from the pump takes its own share of the pressure.
-        double allowed = guard->limits->disagreement_mmhg +
-                         (witness == CHANNEL_PUMP ? 0.1 * guard->line_mmhg : 0);
-        double difference =
-            lag_step(&guard->disagreement_mmhg, values[CHANNEL_CATHETER] - values[witness],
-                     TICK_S / FOLLOW_LAG_S);
-        if (fabs(difference) > allowed)
-            return stop(trip, TRIP_DISAGREE, catheter, fabs(difference), allowed);
-    }
-    double line = lag_step(&guard->line_mmhg, values[CHANNEL_CATHETER], TICK_S / FOLLOW_LAG_S);
-    double expected = lag_step(&guard->expected_mmhg,
-                               isnan(demand->expected_line_mmhg) ? 0 : demand->expected_line_mmhg,
-                               TICK_S / FOLLOW_LAG_S);
-    double least = LEAST_SHARE_OF_EXPECTED * expected - STALLED_MMHG;
-    if (expected > 2 * STALLED_MMHG && line < least)
-        return stop(trip, TRIP_PUMP_NOT_FOLLOWING, catheter, line, least);
-    bool stalled = guard->duty > STALLED_DUTY && values[CHANNEL_CATHETER] < STALLED_MMHG;
-    guard->stalled_ticks = stalled ? guard->stalled_ticks + 1 : 0;
-    return guard->stalled_ticks * TICK_S <= STALLED_S ||
-           stop(trip, TRIP_PUMP_NOT_FOLLOWING, catheter, values[CHANNEL_CATHETER], STALLED_MMHG);
-}
-
 bool guard_check(struct guard *guard, const struct scan *scan, const struct readings *readings,
                  const struct demand *demand, struct trip *trip)
 {
-    double late_ms = scan->behind * TICK_S * 1000, limit_ms = guard->limits->late_s * 1000;
+    double late_ms = scan->behind * TICK_S * 1000, limit_ms = guard->rig->limits.late_s * 1000;
     lag_step(&guard->duty, readings->bridge.duty, TICK_S / 0.02);
     if (scan->emergency_stop)
         return stop(trip, TRIP_EMERGENCY_STOP, "emergency_stop", 1, 0);
     if (late_ms > limit_ms)
         return stop(trip, TRIP_LATE, "tick", late_ms, limit_ms);
+    struct line_facts facts = {guard->rig, guard->channels, readings, demand, guard->duty};
     return check_sensors(guard, scan, readings, trip) &&
-           check_sunk(guard, readings->values, trip) &&
+           check_sunk(guard, readings, demand, trip) &&
            check_limits(guard, scan, readings->values, demand, trip) &&
-           check_frozen(guard, scan, readings, &demand->outputs, trip) &&
-           check_line(guard, readings->values, demand, trip) &&
+           check_frozen(guard, scan, readings->values, demand, trip) &&
+           line_guard_check(&guard->line, &facts, trip) &&
            cuff_guard_check(&guard->cuff, readings->values[CHANNEL_CUFF], demand, trip);
 }

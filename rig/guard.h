@@ -3,6 +3,7 @@
 #define RIG_GUARD_H
 
 #include "rig/cuff_guard.h"
+#include "rig/line_guard.h"
 #include "rig/program.h"
 #include "rig/rig_file.h"
 
@@ -14,15 +15,16 @@ struct stillness {
     double least_duty, most_duty; // while the count has stood still
 };
 
-// Starts from {limits, daq, channels}.
+// Starts from {rig, daq, channels}.
 struct guard {
-    const struct limits *limits;
+    const struct rig *rig;
     const struct daq *daq;
     unsigned channels;
 
     struct stillness still[PRESSURE_CHANNEL_COUNT];
-    double duty, current_a, line_mmhg, expected_mmhg, disagreement_mmhg; // smoothed
-    unsigned inflated_ticks, stalled_ticks, sunk_ticks;
+    double duty, current_a; // smoothed
+    unsigned inflated_ticks, sunk_ticks;
+    struct line_guard line;
     struct cuff_guard cuff;
 };
 

@@ -6,46 +6,17 @@
 #include "common/random.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "pump/identify.h"
+#include "pump/model_file.h"
 #include "rig/play.h"
-
-#define PROBE_CEILING_MMHG 250.0
-
-struct pump_probe {
-    struct program program;
-    struct probe probe;
-};
-
-static bool pump_probe_step(struct program *program, const struct readings *readings,
-                            struct demand *demand)
-{
-    demand->phase = PHASE_SETTLE;
-    demand->outputs.enable = true;
-    return probe_step(&((struct pump_probe *)program)->probe, readings->values[CHANNEL_CATHETER],
-                      &demand->outputs.duty);
-}
-
-bool identify_pump(struct bench *bench, uint64_t seed, struct pump_model *model,
-                   struct pump_model *sd, struct error *error)
-{
-    struct pump_probe probe = {
-        {pump_probe_step},
-        probe_new(fmin(bench->rig->limits.line_mmhg, PROBE_CEILING_MMHG), bench->bridge.max_duty)};
-    if (!bench_take(bench, &(struct take){&probe.program, random_derive(seed, "pump", 0)}, error))
-        return false;
-    const struct capture *capture = &bench->capture;
-    struct span span = capture_phases(capture, PHASE_SETTLE, PHASE_SETTLE);
-    return model_identify(model, sd, capture->traces[TRACE_DUTY] + span.from,
-                          capture->traces[CHANNEL_CATHETER] + span.from, span_length(span),
-                          FIT_GOOD, error);
-}
+#include "rig/pump_identification.h"
 
 // The cuff's swing for each mmHg of the tube's, scaled to a cuff at 100 mmHg.
 static double tube_gain(const struct capture *capture, unsigned leg)
 {
     struct span span = capture_leg(capture, leg);
     size_t count = span_length(span), margin = TICK_HZ;
-    double *line = series_copy(capture->traces[CHANNEL_CATHETER] + span.from, count),
+    double *line = series_copy(capture->traces[reference_channel(capture->reference)] + span.from,
+                               count),
            *cuff = series_copy(capture->traces[CHANNEL_CUFF] + span.from, count);
     double level = series_mean(cuff, count);
     filter_highpass(line, count, 0.5, TICK_HZ);
@@ -84,9 +55,17 @@ bool identify_tube(struct bench *bench, uint64_t seed, const struct phantom *pha
     return taken;
 }
 
+// A phantom that holds only the lumped model is played as it is, as it always was.
+bool phantom_lacks_pump(const struct phantom *phantom, struct needs needs)
+{
+    const struct pump_model *pump = &phantom->pump;
+    return !phantom->has_pump ||
+           (needs.sweeps && pump->inverse_measured && !pump->inverse.artery_measured);
+}
+
 bool phantom_lacks(const struct phantom *phantom, struct needs needs)
 {
-    return !phantom->has_pump || (needs.cuff && !phantom->has_cuff) ||
+    return phantom_lacks_pump(phantom, needs) || (needs.cuff && !phantom->has_cuff) ||
            (needs.tube && !phantom->has_tube);
 }
 
@@ -103,15 +82,22 @@ static bool add_model(struct phantom *phantom, const char *key, json_t *model, s
 bool identify_missing(struct bench *bench, uint64_t seed, struct needs needs,
                       struct phantom *phantom, struct error *error)
 {
-    struct pump_model pump;
-    struct cuff_model cuff;
-    struct tube_model tube;
-    return (phantom->has_pump || (identify_pump(bench, seed, &pump, NULL, error) &&
-                                  add_model(phantom, "pump", model_json(&pump), error))) &&
-           (phantom->has_cuff || !needs.cuff ||
-            (identify_cuff(bench, seed, &cuff, NULL, error) &&
-             add_model(phantom, "cuff", cuff_model_json(&cuff), error))) &&
-           (phantom->has_tube || !needs.tube ||
-            (identify_tube(bench, seed, phantom, &tube, error) &&
-             add_model(phantom, "tube", tube_model_json(&tube), error)));
+    if (needs.cuff && !phantom->has_cuff) { // first, since the pump is measured under its sweeps
+        struct cuff_model cuff;
+        if (!identify_cuff(bench, seed, &cuff, NULL, error) ||
+            !add_model(phantom, "cuff", cuff_model_json(&cuff), error))
+            return false;
+    }
+    if (phantom_lacks_pump(phantom, needs)) {
+        struct pump_model pump;
+        if (!identify_pump(bench, seed, needs.sweeps ? &phantom->cuff : NULL, &pump, error) ||
+            !add_model(phantom, "pump", model_json(&pump), error))
+            return false;
+    }
+    if (needs.tube && !phantom->has_tube) {
+        struct tube_model tube;
+        return identify_tube(bench, seed, phantom, &tube, error) &&
+               add_model(phantom, "tube", tube_model_json(&tube), error);
+    }
+    return true;
 }

@@ -23,7 +23,9 @@ void feed_notify(void *context, const struct capture *capture)
     for (; feed->captured + FEED_TICKS <= capture->count;
          feed->captured += FEED_TICKS, feed->count++) {
         for (size_t t = 0; t < FEED_TRACES; t++) {
-            const double *trace = capture->traces[fed[t]];
+            const double *trace =
+                capture->traces[fed[t] == CHANNEL_CATHETER ? reference_channel(capture->reference)
+                                                           : fed[t]];
             feed->present[t] = trace != NULL;
             feed->samples[t][feed->count % FEED_SAMPLES] =
                 trace ? series_mean(trace + feed->captured, FEED_TICKS) : 0;

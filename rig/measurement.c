@@ -8,6 +8,7 @@
 #include "rig/play.h"
 #include "rig/readings.h"
 #include "rig/run.h"
+#include "rig/zero_record.h"
 
 #define REPEAT_OFFSET_S 61.8 // so that repeats of an irregular pulse meet other beats
 #define FAILURE_MMHG 10.0    // an error past this keeps its recording under `keep: failures`
@@ -167,6 +168,7 @@ static bool describe(struct attempt *attempt)
     json_put_count(measurement, "attempts", attempt->number + 1);
     json_put_number(measurement, "duration_s",
                     (double)attempt->recording.signals->count / run->plan.recording_hz);
+    zero_put(measurement, capture);
     if (attempt->subject->waveform.path) {
         const struct waveform *waveform = &run->stimulus.waveform;
         double played_s = (double)(attempt->recorded.from -
@@ -187,7 +189,15 @@ static bool describe(struct attempt *attempt)
                        run->plan.tracking.rmse))
         return true;
     json_put_text(measurement, "status", "rig-failure");
-    json_put_text(measurement, "reason", why.text);
+    bool unmeasured = !run->plan.open_loop && !run->phantom.pump.inverse.artery_measured &&
+                      json_number_at(measurement, "tracking.rmse") > run->plan.tracking.rmse;
+    json_object_set_new(
+        measurement, "reason",
+        json_printf(
+            "%s%s", why.text,
+            unmeasured
+                ? "; the pump's model was not measured under a cuff, so run 'pulserig characterize'"
+                : ""));
     return false;
 }
 

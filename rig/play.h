@@ -11,6 +11,7 @@
 
 #define FADE_IN_S 1.5
 enum { PLAY_AHEAD_TICKS = 256 };
+_Static_assert((int)LOOKAHEAD_TICKS < (int)PLAY_AHEAD_TICKS, "a target is kept until it is due");
 
 struct play_setup {
     const struct phantom *phantom;
@@ -23,24 +24,45 @@ struct play_setup {
     struct listen listen;
 };
 
+struct target {
+    double true_mmhg, sensed_mmhg;
+};
+
+// Running means of proximal x catheter, and of proximal squared.
+struct sensor_match {
+    double product, square;
+};
+
+// Over the beat in hand while the waveform settles, and then over the cuff's cycle.
+struct error_tally {
+    double error_squares;
+    size_t ticks;
+};
+
 struct play {
     struct program program;
     struct play_setup setup;
-    struct controller controller;
-    bool through_catheter;
-    struct biquad catheter;
-    double targets[PLAY_AHEAD_TICKS];
-    size_t ticks;
-    double tick_s;
+    double tick_s, first_mmhg;
+    bool matching, through_catheter;
 
-    bool cycling, settled;
+    struct controller controller;
+    struct sensor_match match;
+    struct biquad catheter;
+    struct target targets[PLAY_AHEAD_TICKS];
+    size_t ticks;
+    double error_mmhg, lumped_speed;
+    struct error_tally tally;
+
+    bool settled;
     unsigned settling_beats, good_beats;
-    double beat_squares, beat_ticks, last_rms;
+    double last_rms;
     struct cuff_cycle cycle;
     struct listen listen;
 };
 
 // Free with free().
 struct play *play_new(const struct bench *bench, struct play_setup setup);
+// The RMS error of the pressure that the loop saw, over the cuff's cycle.
+double play_error_mmhg(const struct play *play);
 
 #endif

@@ -173,9 +173,15 @@ bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight 
 
 struct needs preflight_needs(const struct plan *plan, const struct rig *rig)
 {
-    bool tube = plan->virtual_artery, valves = !plan->monitor.present || plan->pneumatic_count ||
-                                               (tube && !rig->phantom.has_tube);
-    return (struct needs){valves && !rig_has_regulator(rig), tube};
+    bool tube = plan->virtual_artery;
+    bool inflates =
+        !plan->monitor.present || plan->pneumatic_count || (tube && !rig->phantom.has_tube);
+    // Beside a monitor, sweeps for the pump's sake alone are made only if nobody must be asked.
+    bool unattended = rig_drives_cuff(rig) && (plan->monitor.service_command || rig->simulated);
+    struct needs needs = {.tube = tube, .sweeps = inflates || unattended};
+    needs.cuff = !rig_has_regulator(rig) &&
+                 (inflates || (needs.sweeps && phantom_lacks_pump(&rig->phantom, needs)));
+    return needs;
 }
 
 struct trial {
@@ -191,7 +197,8 @@ static bool within_reach(const struct trial *trial, const struct waveform *wavef
 {
     const struct tracking_limits *limits = &trial->plan->tracking;
     double peak = series_max(waveform->mmhg, waveform->count),
-           ceiling = fmin(model_pressure(trial->pump, trial->bridge->max_duty), trial->line_mmhg);
+           ceiling = fmin(inverse_steady_pressure(&trial->pump->inverse, trial->bridge->max_duty),
+                          trial->line_mmhg);
     if (peak > ceiling)
         return FAIL(why, "it peaks at %.0f mmHg, and the bench gives %.0f at most", peak, ceiling);
     if (trial->plan->open_loop)

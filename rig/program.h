@@ -19,6 +19,7 @@ enum phase {
 struct readings {
     double time_s;                // since the program began
     double values[CHANNEL_COUNT]; // calibrated and zeroed; 0 for a channel that is not read
+    double resting_mmhg;          // in the line with the pump stopped
     struct bridge bridge;         // what was last applied
 };
 
@@ -32,10 +33,12 @@ struct overdue {
 struct demand {
     struct outputs outputs; // its duty has yet to pass the bridge's limits
     double target_mmhg;
+    double bladder_mmhg; // arrives as the cuff's reading, for a program to correct for the hose
     double expected_line_mmhg, expected_cuff_mmhg; // for the guard; NaN if unknown
     enum phase phase;
     unsigned leg; // of the cuff's cycle
-    bool saturated;
+    bool saturated, closed_loop;
+    double error_mmhg; // in closed loop: the target less the pressure, as the loop senses them
     struct overdue cuff_overdue; // the guard trips on it
 };
 
@@ -43,6 +46,7 @@ struct demand {
 struct program {
     // Returns false when it is over; that tick's demand is dropped.
     bool (*step)(struct program *program, const struct readings *readings, struct demand *demand);
+    double longest_s; // past which the rig trips; 0 for a probe, which gets a usual time
 };
 
 #endif

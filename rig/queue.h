@@ -10,12 +10,19 @@
 #include <stdint.h>
 
 // The channels, and then what the rig itself did.
-enum trace { TRACE_TARGET = CHANNEL_COUNT, TRACE_DUTY, TRACE_CUFF_PUMP, TRACE_BLEED, TRACE_COUNT };
+enum trace {
+    TRACE_TARGET = CHANNEL_COUNT,
+    TRACE_DUTY,
+    TRACE_CUFF_PUMP,
+    TRACE_BLEED,
+    TRACE_BLADDER,
+    TRACE_COUNT
+};
 
 struct frame {
     float traces[TRACE_COUNT];
     uint8_t phase, leg;
-    bool saturated;
+    bool saturated, enabled;
 };
 
 enum { QUEUE_FRAMES = 1 << 14, CACHE_LINE = 64 };

@@ -9,6 +9,7 @@
 #include "daq/files/files.h"
 #include "estimator/host.h"
 #include "reports/record.h"
+#include "rig/capture.h"
 
 #define LONGEST_LAG_S 0.08 // the pulse reaches another site a little later
 
@@ -130,7 +131,7 @@ json_t *readings_entry(const json_t *record, json_t *measurement, const struct r
         json_t *signals = take_signals(reading);
         if (json_at(signals, "arterial_mmhg"))
             compare_waveform(reading, json_at(signals, "arterial_mmhg"),
-                             recording_find(recording, "catheter"));
+                             recording_reference(recording));
         json_array_append_new(exhibits, exhibit_new(record, measurement, name, recording, signals));
         json_decref(signals);
     }

@@ -17,6 +17,7 @@ static void read_limits(struct limits *limits, struct section section, bool wide
     limits->disagreement_mmhg = config_number(section, "disagreement_mmhg", 15, 2, 400);
     limits->zero_mmhg = config_number(section, "zero_mmhg", 10, 0.5, 50);
     limits->late_s = config_number(section, "late_ms", 100, 2, 60000) / 1000;
+    limits->oscillation_mmhg = config_added_number(section, "oscillation_mmhg", 8, 1, 100);
 }
 
 static void read_bridge(struct bridge_settings *bridge, struct section section)
@@ -50,10 +51,19 @@ static void read_calibrations(struct rig *rig, struct section daq)
 static void read_catheter(struct rig *rig, struct section daq)
 {
     const struct phantom *phantom = &rig->phantom;
-    rig->catheter_known = phantom->has_catheter || config_has(daq, "catheter");
-    if (!rig->catheter_known)
+    if (!phantom->has_catheter && !config_has(daq, "catheter"))
         return;
     struct section section = config_section(daq, "catheter");
+    bool placed = config_has(section, "under_cuff");
+    rig->catheter_under_cuff = placed && config_flag(section, "under_cuff", false);
+    if (rig->catheter_under_cuff && !(rig_channels(rig) & CHANNEL_BIT(CHANNEL_PROXIMAL)))
+        config_fail(section, "under_cuff",
+                    "the catheter then loses the pulse, so another sensor must show it; add a "
+                    "proximal sensor under daq.channels, or pull the catheter back");
+    rig->catheter_known = phantom->has_catheter || !placed || config_has(section, "natural_hz") ||
+                          config_has(section, "damping");
+    if (!rig->catheter_known)
+        return;
     if (!phantom->has_catheter) {
         config_require(section, "natural_hz");
         config_require(section, "damping");
@@ -62,6 +72,23 @@ static void read_catheter(struct rig *rig, struct section daq)
         config_number(section, "natural_hz", phantom->twin.catheter.natural_hz, 3, 300);
     rig->catheter.damping =
         config_number(section, "damping", phantom->twin.catheter.damping, 0.02, 3);
+}
+
+// A stored model plays to one sensor, which this rig must have and be able to trust.
+static void check_stored_model(const struct rig *rig, struct section root)
+{
+    if (!rig->phantom.has_pump)
+        return;
+    enum channel sensor = rig->phantom.pump.sensor;
+    if (!(rig_channels(rig) & CHANNEL_BIT(sensor)))
+        config_fail(root, "phantom",
+                    "it was measured with a %s sensor, which this rig lacks; add it under "
+                    "daq.channels, or run 'pulserig characterize' without the phantom",
+                    channel_labels[sensor]);
+    if (rig->catheter_under_cuff && sensor == CHANNEL_CATHETER)
+        config_fail(root, "phantom",
+                    "its model plays to the catheter, which is under the cuff; run 'pulserig "
+                    "characterize' without the phantom");
 }
 
 static void read_twin(struct rig *rig, struct section section, enum rig_purpose purpose)
@@ -98,7 +125,9 @@ bool rig_read(struct rig *rig, struct config *config, enum rig_purpose purpose, 
     read_bridge(&rig->bridge, bridge);
     read_limits(&rig->limits, config_section(daq, "limits"),
                 rig->simulated && purpose == RIG_FOR_MONITOR);
+    levels_read(&rig->levels, daq);
     read_catheter(rig, daq);
+    check_stored_model(rig, root);
     modbus_read_settings(&rig->modbus, daq);
     if (rig->simulated || config_has(root, "twin"))
         read_twin(rig, config_section(root, "twin"), purpose);
@@ -133,6 +162,11 @@ unsigned rig_channels(const struct rig *rig)
 {
     return rig->simulated ? PRESSURE_CHANNELS | PIEZO_CHANNELS | TONOMETER_CHANNELS
                           : rig->card.channels;
+}
+
+enum channel rig_reference(const struct rig *rig)
+{
+    return rig->catheter_under_cuff ? CHANNEL_PROXIMAL : CHANNEL_CATHETER;
 }
 
 bool rig_has_regulator(const struct rig *rig)

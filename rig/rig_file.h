@@ -5,11 +5,12 @@
 #include "daq/comedi/settings.h"
 #include "daq/modbus/settings.h"
 #include "pump/bridge.h"
+#include "rig/levels.h"
 #include "rig/phantom.h"
 
 struct limits {
     double line_mmhg, cuff_mmhg, inflated_s, current_a;
-    double disagreement_mmhg, zero_mmhg, late_s;
+    double disagreement_mmhg, zero_mmhg, late_s, oscillation_mmhg;
 };
 
 struct rig {
@@ -22,7 +23,8 @@ struct rig {
     struct limits limits;
     struct bridge_settings bridge;
     struct calibration calibrations[CHANNEL_COUNT];
-    bool catheter_known;
+    struct levels levels;
+    bool catheter_known, catheter_under_cuff;
     struct mode catheter;
     struct phantom phantom; // empty if the file names none
 };
@@ -41,6 +43,8 @@ bool rig_read(struct rig *rig, struct config *config, enum rig_purpose purpose,
 void rig_free(struct rig *rig);
 
 unsigned rig_channels(const struct rig *rig);
+// The sensor that shows the true pressure at the arm.
+enum channel rig_reference(const struct rig *rig);
 bool rig_has_regulator(const struct rig *rig);
 // Whether it can inflate and deflate the cuff itself.
 bool rig_drives_cuff(const struct rig *rig);

@@ -11,6 +11,7 @@
 #include "rig/interrupt.h"
 #include "rig/monitor_link.h"
 #include "rig/preflight.h"
+#include "rig/zero_record.h"
 
 #include <unistd.h>
 
@@ -174,7 +175,7 @@ static bool identify(struct run *run, struct error *error)
     const char *date = json_text_at(run->rig.phantom.used, "date");
     json_object_set_new(
         json_put_object(run->record, "bench"), "model_source",
-        !run->rig.phantom.has_pump
+        phantom_lacks_pump(&run->rig.phantom, needs)
             ? json_string("identified at the start of this run, and saved as " PHANTOM_FILE)
             : json_printf("stored: %s%s%s", path_name(json_text_at(run->rig.used, "phantom")),
                           *date ? ", of " : "", date));
@@ -182,11 +183,31 @@ static bool identify(struct run *run, struct error *error)
         return true;
     live_announce(run->live, "%s", "Identifying the bench");
     if (run->bench->daq->paced)
-        fprintf(stderr, "Identifying the bench, for about a minute.\n");
-    bool service = plan->monitor.present && (needs.cuff || needs.tube);
+        fprintf(stderr, "Identifying the bench, for about five minutes.\n");
+    bool service = plan->monitor.present && (needs.sweeps || needs.tube);
     return (!service || monitor_set_service(&plan->monitor, run->bench, true, error)) &&
            identify_missing(run->bench, plan->seed, needs, &run->phantom, error) &&
            (!service || monitor_set_service(&plan->monitor, run->bench, false, error));
+}
+
+// Said now, while stopping to mend the bench still costs little.
+static void note_sensors(struct run *run)
+{
+    const struct bench *bench = run->bench;
+    if (bench->capture.zero.unexplained_mmhg != 0) {
+        char *warning = zero_warning(bench->capture.zero.unexplained_mmhg);
+        fprintf(stderr, "pulserig: note: %s\n", warning);
+        free(warning);
+    }
+    bool noted = json_at(run->record, "bench.reference_reason"); // before a resumption
+    if (bench->reference != REFERENCE_MATCHED_PROXIMAL || noted)
+        return;
+    json_t *warning = json_printf(
+        "the catheter is sluggish (%.1f Hz, damping %.2f), as with an air bubble, so the reference "
+        "is the proximal sensor, scaled to the catheter; flush the line",
+        bench->catheter.natural_hz, bench->catheter.damping);
+    fprintf(stderr, "pulserig: note: %s\n", json_text(warning));
+    json_array_append_new(json_put_array(run->record, "warnings"), warning);
 }
 
 static bool measure(struct run *run, struct error *error)
@@ -221,6 +242,8 @@ static enum exit_code operate(struct run *run, const char *path, struct error *e
     if (must_power && !open_folder(run, path, error))
         return complain(EXIT_BAD_INPUT, error);
     bool going = identify(run, error);
+    bench_learn_catheter(run->bench, &run->phantom.pump);
+    note_sensors(run);
     if (going &&
         !preflight_reach(&run->plan, &run->rig, &run->phantom, &run->bench->bridge, error)) {
         if (!must_power)

@@ -6,6 +6,7 @@
 #include "rig/interrupt.h"
 
 #define LEAST_LEASE_S 0.25
+#define PROBE_SPARE_S 300.0
 enum { HEARTBEAT_TICKS = 50 }; // between edges
 
 // Outputs first; the cause is kept, and reported by others afterwards.
@@ -18,7 +19,8 @@ static bool end(struct loop *loop, struct trip trip)
     return false;
 }
 
-static void convert(struct loop *loop, const struct scan *scan)
+// From counts to values. Pressures are rid of spikes, brought to the artery's height, and zeroed.
+static void convert(struct loop *loop, struct scan *scan)
 {
     for (size_t i = 0; loop->guard.channels >> i; i++) {
         if (!(loop->guard.channels & CHANNEL_BIT(i)))
@@ -26,7 +28,14 @@ static void convert(struct loop *loop, const struct scan *scan)
         const struct calibration *calibration = &loop->rig->calibrations[i];
         double value = calibration->slope * scale_apply(&loop->daq->scales[i], scan->counts[i]) +
                        calibration->offset;
-        loop->readings.values[i] = value - (i < PRESSURE_CHANNEL_COUNT ? loop->zero.offsets[i] : 0);
+        if (i < PRESSURE_CHANNEL_COUNT) {
+            struct sample sample =
+                spike_filter_step(&loop->spikes[i], (struct sample){scan->counts[i], value});
+            scan->counts[i] = sample.count;
+            value =
+                sample.mmhg + loop->rig->levels.column_mmhg[i] - loop->zero.result.offsets_mmhg[i];
+        }
+        loop->readings.values[i] = value;
     }
 }
 
@@ -39,15 +48,31 @@ static bool still_wanted(const struct loop *loop, struct trip *trip)
     return trip->cause == TRIP_NONE;
 }
 
+static bool step_program(struct loop *loop, struct trip *trip)
+{
+    struct readings *readings = &loop->readings;
+    if (!loop->zero.result.done)
+        return zero_step(&loop->zero, readings->values, trip);
+    readings->time_s = (double)loop->program_ticks++ * loop->daq->tick_s;
+    readings->resting_mmhg = loop->zero.result.resting_mmhg;
+    // This also bounds the memory that a take's samples can fill.
+    double longest_s = loop->program->longest_s;
+    if (longest_s == 0)
+        longest_s = loop->rig->limits.inflated_s + PROBE_SPARE_S;
+    if (readings->time_s > longest_s) {
+        *trip = (struct trip){TRIP_DEADLINE, "take", readings->time_s, longest_s};
+        return false;
+    }
+    return loop->program->step(loop->program, readings, &loop->demand);
+}
+
 static bool control(struct loop *loop, bool late, struct trip *trip)
 {
     struct demand *demand = &loop->demand;
-    *demand = (struct demand){.expected_line_mmhg = NAN, .expected_cuff_mmhg = NAN};
-    loop->readings.time_s = (double)loop->program_ticks * loop->daq->tick_s;
-    loop->program_ticks += loop->zero.done;
-    bool going = loop->zero.done ? loop->program->step(loop->program, &loop->readings, demand)
-                                 : zero_step(&loop->zero, loop->readings.values,
-                                             loop->rig->limits.zero_mmhg, trip);
+    *demand = (struct demand){.bladder_mmhg = loop->readings.values[CHANNEL_CUFF],
+                              .expected_line_mmhg = NAN,
+                              .expected_cuff_mmhg = NAN};
+    bool going = step_program(loop, trip);
     if (!late) // its pause and slew limit count only ticks that are written
         bridge_step(&loop->readings.bridge, &loop->bridge, demand->outputs.enable,
                     demand->outputs.duty);
@@ -62,13 +87,15 @@ static bool record(struct loop *loop, struct trip *trip)
     const struct demand *demand = &loop->demand;
     struct frame frame = {.phase = (uint8_t)demand->phase,
                           .leg = (uint8_t)demand->leg,
-                          .saturated = demand->saturated};
+                          .saturated = demand->saturated,
+                          .enabled = demand->outputs.enable};
     for (size_t i = 0; i < CHANNEL_COUNT; i++)
         frame.traces[i] = (float)loop->readings.values[i];
     frame.traces[TRACE_TARGET] = (float)demand->target_mmhg;
     frame.traces[TRACE_DUTY] = (float)demand->outputs.duty;
     frame.traces[TRACE_CUFF_PUMP] = (float)demand->outputs.cuff_pump;
     frame.traces[TRACE_BLEED] = (float)demand->outputs.bleed;
+    frame.traces[TRACE_BLADDER] = (float)demand->bladder_mmhg;
     if (queue_push(loop->queue, &frame))
         return true;
     *trip = (struct trip){TRIP_QUEUE, "queue", QUEUE_FRAMES + 1, QUEUE_FRAMES, 0};

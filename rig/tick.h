@@ -4,6 +4,7 @@
 
 #include "rig/guard.h"
 #include "rig/queue.h"
+#include "rig/spikes.h"
 #include "rig/supervisor.h"
 #include "rig/timing.h"
 #include "rig/zero.h"
@@ -16,12 +17,13 @@ struct loop {
     struct queue *queue;
     struct bridge_settings bridge;
     struct guard guard;
+    struct zero zero;
     struct lease *lease; // these two only if the back end is paced
     struct timing *timing;
     double clock_s; // of the bench, at the start
     bool without_heartbeat;
 
-    struct zero zero;
+    struct spike_filter spikes[PRESSURE_CHANNEL_COUNT];
     struct readings readings;
     struct demand demand;
     size_t ticks, program_ticks;

@@ -3,34 +3,169 @@
 
 #include "common/units.h"
 
-#define STEADY_MMHG 0.3 // between one window's mean and the next
-enum { WINDOW_TICKS = TICK_HZ / 2, PATIENCE_TICKS = 30 * TICK_HZ };
+#define STEADY_LINE_MMHG_S 0.6
+// A slack cuff's last mmHg drains with a time constant of up to half a minute, so at this rate
+// under half a mmHg is left.
+#define DRAINED_MMHG_S 0.015
+#define DOUBT_SDS 2.0
+#define LEAST_UNEXPLAINED_MMHG 2.2 // 3 cm of water; sound sensors differ by less
+#define AGREEING_MMHG 3.0
+#define HIGHEST_RESTING_MMHG 75.0 // a metre of water
+enum {
+    LOOK_TICKS = TICK_HZ, // whole cycles of either mains
+    LONGEST_WINDOW_TICKS = 4 * TICK_HZ,
+    PATIENCE_TICKS = 30 * TICK_HZ,
+    DRAINING_PATIENCE_TICKS = 150 * TICK_HZ,
+};
 
-bool zero_step(struct zero *zero, const double values[CHANNEL_COUNT], double limit_mmhg,
-               struct trip *trip)
+// A straight line through one channel's window.
+struct trend {
+    double mean_mmhg, slope_mmhg_s, slope_sd;
+};
+
+static void window_add(struct zero_window *window, const double values[CHANNEL_COUNT])
 {
-    for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
-        zero->sums[i] += values[i];
-    if (++zero->ticks % WINDOW_TICKS)
-        return true;
-
-    struct trip unready = {0};
-    double means[PRESSURE_CHANNEL_COUNT];
-    for (size_t i = PRESSURE_CHANNEL_COUNT; i-- > 0;) {
-        double mean = zero->sums[i] / WINDOW_TICKS, change = fabs(mean - zero->last_means[i]);
-        if (fabs(mean) > limit_mmhg)
-            unready = (struct trip){TRIP_ZERO, channel_labels[i], mean, limit_mmhg, 0};
-        else if (change > STEADY_MMHG)
-            unready = (struct trip){TRIP_ZERO, channel_labels[i], change, STEADY_MMHG, 0};
-        means[i] = (mean + zero->last_means[i]) / 2;
-        zero->last_means[i] = mean;
-        zero->sums[i] = 0;
+    for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
+        window->sums[i] += values[i];
+        window->moments[i] += values[i] * window->ticks;
+        if (window->ticks)
+            window->step_squares[i] += square(values[i] - window->last[i]);
+        window->last[i] = values[i];
     }
-    zero->done = unready.cause == TRIP_NONE && zero->ticks > WINDOW_TICKS;
-    for (size_t i = 0; zero->done && i < PRESSURE_CHANNEL_COUNT; i++)
-        zero->offsets[i] = means[i];
-    if (zero->done || zero->ticks < PATIENCE_TICKS)
+    window->ticks++;
+}
+
+static struct trend trend_of(const struct zero_window *window, enum channel channel)
+{
+    double n = window->ticks, time_squares = n * (square(n) - 1) / 12;
+    double noise = sqrt(window->step_squares[channel] / (2 * n));
+    double slope = (window->moments[channel] - window->sums[channel] * (n - 1) / 2) / time_squares;
+    return (struct trend){
+        .mean_mmhg = window->sums[channel] / n,
+        .slope_mmhg_s = slope * TICK_HZ,
+        .slope_sd = noise / sqrt(time_squares) * TICK_HZ,
+    };
+}
+
+static bool is_water(const struct zero *zero, enum channel channel)
+{
+    return zero->channels & WATER_CHANNELS & CHANNEL_BIT(channel);
+}
+
+// A sensor that was zeroed in air measures the head; without one it must be as declared.
+static double resting_pressure(const struct zero *zero, const struct trend trends[])
+{
+    for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+        if (is_water(zero, i) && zero->levels->zeroed_in_air & CHANNEL_BIT(i))
+            return clamp(trends[i].mean_mmhg, -HIGHEST_RESTING_MMHG, HIGHEST_RESTING_MMHG);
+    return zero->levels->reservoir_mmhg;
+}
+
+// The median of the water sensors' offsets, if it is large and most of them share it.
+static double unexplained_pressure(const struct zero *zero, const double offsets[])
+{
+    double sorted[PRESSURE_CHANNEL_COUNT];
+    size_t count = 0, agreeing = 0;
+    for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
+        if (!is_water(zero, i))
+            continue;
+        size_t place = count++;
+        for (; place > 0 && sorted[place - 1] > offsets[i]; place--)
+            sorted[place] = sorted[place - 1];
+        sorted[place] = offsets[i];
+    }
+    // One sensor alone cannot contradict a height that was declared.
+    bool known = zero->levels->zeroed_in_air & zero->channels ||
+                 (count == 1 && zero->levels->reservoir_declared);
+    if (count == 0 || known)
+        return 0;
+    double median = (sorted[(count - 1) / 2] + sorted[count / 2]) / 2;
+    for (size_t i = 0; i < count; i++)
+        agreeing += fabs(sorted[i] - median) <= AGREEING_MMHG;
+    return 2 * agreeing > count && fabs(median) >= LEAST_UNEXPLAINED_MMHG ? median : 0;
+}
+
+static struct zero_result result_of(const struct zero *zero, const struct trend trends[])
+{
+    struct zero_result result = {.resting_mmhg = resting_pressure(zero, trends)};
+    for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+        result.offsets_mmhg[i] =
+            trends[i].mean_mmhg - (is_water(zero, i) ? result.resting_mmhg : 0);
+    result.unexplained_mmhg = unexplained_pressure(zero, result.offsets_mmhg);
+    return result;
+}
+
+static struct trip zero_trip(enum channel channel, double value, double limit, const char *remedy)
+{
+    return (struct trip){.cause = TRIP_ZERO,
+                         .channel = channel_labels[channel],
+                         .value = value,
+                         .limit = limit,
+                         .remedy = remedy};
+}
+
+static const char *offset_remedy(const struct zero_result *result, enum channel channel)
+{
+    if (channel == CHANNEL_CUFF)
+        return "the cuff does not read zero; check that the dump valve opens, and the sensor's "
+               "zero_v";
+    if (fabs(result->offsets_mmhg[channel] - result->unexplained_mmhg) <= AGREEING_MMHG)
+        return "the water sensors show a pressure at rest; measure the height of the reservoir's "
+               "surface above the artery and give it as daq.reservoir_cm, or check their zero_v";
+    return "this sensor differs from the rest; give its height above the artery as height_cm "
+           "under daq.channels, or check its zero_v";
+}
+
+// What still stands in the way, if anything.
+static struct trip obstacle(const struct zero *zero, const struct trend trends[],
+                            const struct zero_result *result)
+{
+    for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
+        if (fabs(result->offsets_mmhg[i]) > zero->limit_mmhg)
+            return zero_trip(i, result->offsets_mmhg[i], zero->limit_mmhg,
+                             offset_remedy(result, i));
+        double steady = STEADY_LINE_MMHG_S + DOUBT_SDS * trends[i].slope_sd;
+        if (fabs(trends[i].slope_mmhg_s) > steady)
+            return zero_trip(i, fabs(trends[i].slope_mmhg_s), steady,
+                             "the pressure will not stand still; check that both pumps stop, and "
+                             "that the bypass and the dump valve are open");
+    }
+    return (struct trip){0};
+}
+
+bool zero_step(struct zero *zero, const double values[CHANNEL_COUNT], struct trip *trip)
+{
+    window_add(&zero->window, values);
+    if (++zero->ticks % LOOK_TICKS)
         return true;
-    *trip = unready;
-    return false;
+    struct trend trends[PRESSURE_CHANNEL_COUNT];
+    for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+        trends[i] = trend_of(&zero->window, i);
+    struct zero_result result = result_of(zero, trends);
+    struct trip unready = obstacle(zero, trends, &result);
+
+    // In noise, a longer window may be needed to show that the cuff has drained.
+    double fall = -trends[CHANNEL_CUFF].slope_mmhg_s;
+    double doubt = DOUBT_SDS * trends[CHANNEL_CUFF].slope_sd;
+    bool draining = fall - doubt > DRAINED_MMHG_S;
+    bool unsure = !draining && fall + doubt > DRAINED_MMHG_S;
+    if (unready.cause == TRIP_NONE && unsure && zero->window.ticks < LONGEST_WINDOW_TICKS)
+        return true;
+    if (unready.cause == TRIP_NONE && draining)
+        unready = zero_trip(CHANNEL_CUFF, fall, DRAINED_MMHG_S,
+                            "the cuff is still draining; press the air out of it, and fit a wider "
+                            "hose or dump valve");
+    if (unready.cause != TRIP_NONE) {
+        zero->window = (struct zero_window){0};
+        if (zero->ticks < (draining ? DRAINING_PATIENCE_TICKS : PATIENCE_TICKS))
+            return true;
+        *trip = unready;
+        return false;
+    }
+    for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+        if (zero->levels->zeroed_in_air & CHANNEL_BIT(i))
+            result.offsets_mmhg[i] = 0;
+    zero->result = result;
+    zero->result.done = true;
+    return true;
 }

@@ -1,19 +1,40 @@
-// Zeroes the pressure sensors, once the bench is stopped, vented and steady.
+// Zeroes the pressure sensors, once the bench is stopped, vented and steady. A stopped bench is not
+// at zero: the reservoir's head stands on every water sensor, and that pressure is real.
 #ifndef RIG_ZERO_H
 #define RIG_ZERO_H
 
 #include "daq/daq.h"
+#include "rig/levels.h"
 
-// Starts from {0}.
-struct zero {
+struct zero_result {
     bool done;
-    double offsets[PRESSURE_CHANNEL_COUNT];
-    double sums[PRESSURE_CHANNEL_COUNT], last_means[PRESSURE_CHANNEL_COUNT];
-    unsigned ticks;
+    double offsets_mmhg[PRESSURE_CHANNEL_COUNT]; // taken off each sensor
+    double resting_mmhg;                         // left in the line
+    // A pressure that the water sensors agreed on, and that no height accounts for. It is in the
+    // offsets, so if it is real the reference is low by this much. 0 if there was none.
+    double unexplained_mmhg;
 };
 
-// One tick. Returns false if a sensor has not settled within `limit_mmhg` of zero in time.
-bool zero_step(struct zero *zero, const double values[CHANNEL_COUNT], double limit_mmhg,
-               struct trip *trip);
+// Sums over the window in hand, of time in ticks and of each channel.
+struct zero_window {
+    unsigned ticks;
+    double sums[PRESSURE_CHANNEL_COUNT], moments[PRESSURE_CHANNEL_COUNT];
+    double last[PRESSURE_CHANNEL_COUNT], step_squares[PRESSURE_CHANNEL_COUNT];
+};
+
+struct zero {
+    // Given:
+    const struct levels *levels;
+    unsigned channels;
+    double limit_mmhg;
+
+    unsigned ticks;
+    struct zero_window window;
+    struct zero_result result;
+};
+
+// One tick. `values` are at the artery's height. Returns false if the sensors have not settled, in
+// time, within the limit of what they should read.
+bool zero_step(struct zero *zero, const double values[CHANNEL_COUNT], struct trip *trip);
 
 #endif

@@ -7,7 +7,13 @@
 #include "rig/assess.h"
 #include "rig/identification.h"
 
-struct rigging *rigging_new(const char *yaml, unsigned seed)
+static void give_up(const char *yaml, const struct error *error)
+{
+    fprintf(stderr, "%s\n%s\n", yaml, error->text);
+    abort();
+}
+
+struct rigging *rigging_open(const char *yaml, unsigned seed)
 {
     struct rigging *rigging = memory_new(1, sizeof *rigging);
     struct error error;
@@ -15,11 +21,19 @@ struct rigging *rigging_new(const char *yaml, unsigned seed)
     struct config *config = config_parse("rig", text, &error);
     free(text);
     if (!config || !rig_read(&rigging->rig, config, RIG_TO_RUN, &error) ||
-        !(rigging->bench = bench_open(&rigging->rig, (struct bench_options){seed}, &error)) ||
-        !identify_missing(rigging->bench, seed, (struct needs){true}, &rigging->phantom, &error)) {
-        fprintf(stderr, "%s\n%s\n", yaml, error.text);
-        abort();
-    }
+        !(rigging->bench = bench_open(&rigging->rig, (struct bench_options){seed}, &error)))
+        give_up(yaml, &error);
+    return rigging;
+}
+
+struct rigging *rigging_new(const char *yaml, unsigned seed)
+{
+    struct rigging *rigging = rigging_open(yaml, seed);
+    struct error error;
+    struct needs needs = {.cuff = true, .sweeps = true};
+    if (!identify_missing(rigging->bench, seed, needs, &rigging->phantom, &error))
+        give_up(yaml, &error);
+    bench_learn_catheter(rigging->bench, &rigging->phantom.pump);
     return rigging;
 }
 

@@ -12,6 +12,8 @@ struct rigging {
 
 // `yaml` is a rig file less its format line.
 struct rigging *rigging_new(const char *yaml, unsigned seed);
+// The same, but not identified.
+struct rigging *rigging_open(const char *yaml, unsigned seed);
 void rigging_free(struct rigging *rigging);
 
 struct played {

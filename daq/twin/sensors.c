@@ -7,11 +7,10 @@
 
 #define CUFF_NOISE_SHARE 0.1
 #define AMPLIFIER_V 10.0
-#define MMHG_PER_CM_OF_WATER 0.7356 // 98.0665 Pa over 133.322 Pa
 
 double sensors_head_mmhg(double height_cm)
 {
-    return MMHG_PER_CM_OF_WATER * height_cm;
+    return MMHG_PER_CM_WATER * height_cm;
 }
 
 struct scale sensors_scale(const struct sensor_settings *settings, enum channel channel)

@@ -1,16 +1,16 @@
 // Fits the three laws to the artery's pressure-volume curve, and says which holds.
-#include "daq/twin/artery.h"
 #include "common/fit.h"
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/text.h"
 #include "common/units.h"
+#include "rig/characterise/laws.h"
 #include "rig/characterise/survey.h"
 
 #define SAMPLE_HZ 25
 #define BASELINE_HZ 0.4
 #define EDGE_TRANSMISSION 0.39
-#define LENGTH_MM 120.0
+#define ASSUMED_CUFF_ML 200.0 // an adult's (Babbs, 2012)
 #define WORKING_MMHG 100.0
 #define CLOSED_SHARE 0.05
 // Of the method, on twins with known parameters: the fit's tissue profile is not quite theirs.
@@ -22,7 +22,7 @@ enum { SLICES = 12, CURVE_POINTS = 111 };
 enum { SIZE, FIRST, SECOND, CENTRE, DROOP, EDGE_POWER, PARAMETER_COUNT };
 
 struct curve_data {
-    enum artery_law law;
+    enum law_kind law;
     const struct session *session;
     size_t count;
     const double *line, *cuff; // `cuff` is NULL for ultrasound, whose line is transmural
@@ -30,10 +30,10 @@ struct curve_data {
     double cuff_volume_ml;
 };
 
-static struct artery_settings law_of(const struct curve_data *data, const double *x)
+static struct law law_of(const struct curve_data *data, const double *x)
 {
-    return (struct artery_settings){
-        .law = data->law,
+    return (struct law){
+        .kind = data->law,
         .v0_ml = clamp(exp(x[SIZE]), 0.01, 5),
         .a_per_mmhg = clamp(exp(x[FIRST]), 0.005, 0.5),
         .b_per_mmhg = clamp(exp(x[SECOND]), 0.002, 0.5),
@@ -58,14 +58,14 @@ static double transmission(const double *x, double place)
 static void residuals(const double *x, const void *context, double *out)
 {
     const struct curve_data *data = context;
-    struct artery_settings law = law_of(data, x);
+    struct law law = law_of(data, x);
     double shares[SLICES], last_ml = 0, rise = 0;
     for (size_t s = 0; s < SLICES; s++)
         shares[s] = transmission(x, ((double)s + 0.5) / SLICES);
     for (size_t i = 0; i < data->count; i++) {
-        double ml = data->cuff ? 0 : artery_law_ml(&law, data->line[i]);
+        double ml = data->cuff ? 0 : law_volume_ml(&law, data->line[i]);
         for (size_t s = 0; data->cuff && s < SLICES; s++)
-            ml += artery_law_ml(&law, data->line[i] - shares[s] * data->cuff[i]) / SLICES;
+            ml += law_volume_ml(&law, data->line[i] - shares[s] * data->cuff[i]) / SLICES;
         rise += data->cuff && i ? (ATMOSPHERE_MMHG + (data->cuff[i] + data->cuff[i - 1]) / 2) *
                                       (ml - last_ml) / data->cuff_volume_ml
                                 : 0; // Boyle's law
@@ -78,18 +78,24 @@ static void residuals(const double *x, const void *context, double *out)
         out[i] = data->measured[i] - out[i];
 }
 
+// From a small, soft artery and from a large, stiff one, each under tissue that passes everything.
 static struct fit fit_law(const struct curve_data *data, double closing_mmhg)
 {
-    const double starts[LAW_COUNT][3] = {
-        {log(0.3), log(0.11), log(0.03)},
-        {log(21.55), 1.6, log(28)},
-        {log(441.7), clamp(isnan(closing_mmhg) ? -70 : closing_mmhg, -120, -11) / 10, log(2.5)}};
-    const double *start = starts[data->law];
-    struct fit fit = {residuals, data, data->count, data->cuff ? PARAMETER_COUNT : CENTRE,
-                      .parameters = {start[0], start[1], start[2], 0.98, 0.05, log(6)}};
-    if (!fit_solve(&fit, 60))
-        fit.rms = INFINITY;
-    return fit;
+    double closing = clamp(isnan(closing_mmhg) ? -50 : closing_mmhg, -120, -11) / 10;
+    const double starts[LAW_KIND_COUNT][2][3] = {
+        [KIND_EXPONENTIAL] = {{log(0.2), log(0.15), log(0.04)}, {log(0.8), log(0.06), log(0.02)}},
+        [KIND_ARCTANGENT] = {{log(15), 1, log(20)}, {log(30), 2, log(40)}},
+        [KIND_LINEAR] = {{log(300), closing, log(2)}, {log(1000), closing, log(3)}},
+    };
+    struct fit best = {.rms = INFINITY};
+    for (size_t i = 0; i < 2; i++) {
+        const double *start = starts[data->law][i];
+        struct fit fit = {residuals, data, data->count, data->cuff ? PARAMETER_COUNT : CENTRE,
+                          .parameters = {start[0], start[1], start[2], 1, 0.1, log(5)}};
+        if (fit_solve(&fit, 60) && fit.rms < best.rms)
+            best = fit;
+    }
+    return best;
 }
 
 static void state(struct survey *survey, const char *key, const char *label, double value,
@@ -108,15 +114,15 @@ static void state(struct survey *survey, const char *key, const char *label, dou
 static void state_parameters(struct survey *survey, const struct curve_data *data,
                              const struct fit *fit)
 {
-    struct artery_settings law = law_of(data, fit->parameters);
-    json_put_text(json_put_object(survey->phantom, "artery"), "law", artery_law_names[law.law]);
-    if (law.law == LAW_EXPONENTIAL) {
+    struct law law = law_of(data, fit->parameters);
+    json_put_text(json_put_object(survey->phantom, "artery"), "law", law_kind_names[law.kind]);
+    if (law.kind == KIND_EXPONENTIAL) {
         state(survey, "v0_ml", "Unloaded volume V0", law.v0_ml, law.v0_ml * fit->sd[SIZE], "mL");
         state(survey, "a_per_mmhg", "Collapse constant a", law.a_per_mmhg,
               law.a_per_mmhg * fit->sd[FIRST], "1/mmHg");
         state(survey, "b_per_mmhg", "Distension constant b", law.b_per_mmhg,
               law.b_per_mmhg * fit->sd[SECOND], "1/mmHg");
-    } else if (law.law == LAW_ARCTANGENT) {
+    } else if (law.kind == KIND_ARCTANGENT) {
         state(survey, "area_mm2", "Largest area", law.area_mm2, law.area_mm2 * fit->sd[SIZE],
               "mm\u00b2");
         state(survey, "centre_mmhg", "Pressure of greatest compliance", law.centre_mmhg,
@@ -132,17 +138,17 @@ static void state_parameters(struct survey *survey, const struct curve_data *dat
     }
 }
 
-static void state_consequences(struct survey *survey, const struct artery_settings *law)
+static void state_consequences(struct survey *survey, const struct law *law)
 {
-    double open_ml = artery_law_ml(law, WORKING_MMHG), closing = WORKING_MMHG;
+    double open_ml = law_volume_ml(law, WORKING_MMHG), closing = WORKING_MMHG;
     double compliance =
-        artery_law_ml(law, WORKING_MMHG + 0.5) - artery_law_ml(law, WORKING_MMHG - 0.5);
-    while (closing > -300 && artery_law_ml(law, closing) > CLOSED_SHARE * open_ml)
+        law_volume_ml(law, WORKING_MMHG + 0.5) - law_volume_ml(law, WORKING_MMHG - 0.5);
+    while (closing > -300 && law_volume_ml(law, closing) > CLOSED_SHARE * open_ml)
         closing -= 0.1;
-    closing = law->law == LAW_LINEAR ? law->closing_mmhg : closing;
+    closing = law->kind == KIND_LINEAR ? law->closing_mmhg : closing;
     // A thin wall: E = 2 r V / (h dV/dP), at the size that the fit gives.
-    double sized_ml = law->law == LAW_LINEAR ? artery_law_ml(law, 0) : open_ml,
-           radius_mm = sqrt(1000 * sized_ml / (M_PI * LENGTH_MM));
+    double sized_ml = law->kind == KIND_LINEAR ? law_volume_ml(law, 0) : open_ml,
+           radius_mm = sqrt(1000 * sized_ml / (M_PI * LAW_LENGTH_MM));
     double modulus_kpa = 2 * radius_mm * sized_ml / (law->wall_mm * compliance * MMHG_PER_KPA);
     step_value(survey->step, "artery_compliance_ml_mmhg", "Compliance of 120 mm at 100 mmHg",
                compliance, uncertainty_of(compliance, 0, 3 * LAW_ERROR), "mL/mmHg");
@@ -154,17 +160,17 @@ static void state_consequences(struct survey *survey, const struct artery_settin
 }
 
 static void plot_laws(struct survey *survey, struct curve_data data,
-                      const struct fit fits[LAW_COUNT], enum artery_law best)
+                      const struct fit fits[LAW_KIND_COUNT], enum law_kind best)
 {
     double mmhg[CURVE_POINTS], ml[CURVE_POINTS], *left = series_new(data.count);
     json_t *chart = step_chart(survey->step, "The three laws, each at its best fit",
                                "transmural pressure, mmHg", "volume, mL", true);
-    for (data.law = 0; data.law < LAW_COUNT; data.law++) {
-        struct artery_settings law = law_of(&data, fits[data.law].parameters);
+    for (data.law = 0; data.law < LAW_KIND_COUNT; data.law++) {
+        struct law law = law_of(&data, fits[data.law].parameters);
         for (size_t i = 0; i < CURVE_POINTS; i++)
-            ml[i] = artery_law_ml(&law, mmhg[i] = 2 * (double)i - 100);
-        chart_arrays(chart, data.law == best ? "line" : "dashed", artery_law_names[data.law], mmhg,
-                     0, ml, CURVE_POINTS);
+            ml[i] = law_volume_ml(&law, mmhg[i] = 2 * (double)i - 100);
+        chart_arrays(chart, data.law == best ? "line" : "dashed", law_kind_names[data.law], mmhg, 0,
+                     ml, CURVE_POINTS);
     }
     data.law = best;
     residuals(fits[best].parameters, &data, left);
@@ -184,31 +190,31 @@ static void plot_laws(struct survey *survey, struct curve_data data,
 
 static void fit_laws(struct survey *survey, struct curve_data data)
 {
-    struct fit fits[LAW_COUNT];
-    enum artery_law best = LAW_LINEAR;
-    for (data.law = LAW_COUNT; data.law-- > 0;) {
+    struct fit fits[LAW_KIND_COUNT];
+    enum law_kind best = KIND_LINEAR;
+    for (data.law = LAW_KIND_COUNT; data.law-- > 0;) {
         fits[data.law] = fit_law(&data, survey->closing_mmhg);
         // The other two can mimic a line, so they must beat it clearly.
         best =
-            fits[data.law].rms < (best == LAW_LINEAR ? 0.8 : 1) * fits[best].rms ? data.law : best;
+            fits[data.law].rms < (best == KIND_LINEAR ? 0.8 : 1) * fits[best].rms ? data.law : best;
     }
-    step_word(survey->step, "artery_law", "The law that holds", artery_law_names[best]);
-    for (enum artery_law law = 0; law < LAW_COUNT; law++) {
+    step_word(survey->step, "artery_law", "The law that holds", law_kind_names[best]);
+    for (enum law_kind law = 0; law < LAW_KIND_COUNT; law++) {
         char label[64];
-        snprintf(label, sizeof label, "Residual of the %s law, RMS", artery_law_names[law]);
+        snprintf(label, sizeof label, "Residual of the %s law, RMS", law_kind_names[law]);
         step_value(survey->step, "", label, fits[law].rms, NAN, data.cuff ? "mmHg" : "mL");
     }
     data.law = best;
-    struct artery_settings law = law_of(&data, fits[best].parameters);
+    struct law law = law_of(&data, fits[best].parameters);
     state_parameters(survey, &data, &fits[best]);
     state_consequences(survey, &law);
     plot_laws(survey, data, fits, best);
-    for (int mm = 0; data.cuff && mm <= LENGTH_MM / 2; mm += 4) {
+    for (int mm = 0; data.cuff && mm <= LAW_LENGTH_MM / 2; mm += 4) {
         json_t *tissue = json_put_object(survey->phantom, "tissue");
         json_array_append_new(json_put_array(tissue, "position_mm"), json_integer(mm));
         json_array_append_new(
             json_put_array(tissue, "transmission"),
-            json_rounded(transmission(fits[best].parameters, mm / (LENGTH_MM / 2))));
+            json_rounded(transmission(fits[best].parameters, mm / (LAW_LENGTH_MM / 2))));
     }
     if (data.cuff)
         step_value(survey->step, "tissue_transmission",
@@ -222,7 +228,7 @@ static void fit_ultrasound(struct survey *survey)
     const struct columns *table = &survey->ultrasound;
     double *ml = series_new(table->count);
     for (size_t i = 0; i < table->count; i++)
-        ml[i] = M_PI * square(table->y[i] / 2) * LENGTH_MM / 1000;
+        ml[i] = M_PI * square(table->y[i] / 2) * LAW_LENGTH_MM / 1000;
     survey->session.wall_mm = isnan(survey->ultrasound_wall_mm)
                                   ? survey->session.wall_mm
                                   : clamp(survey->ultrasound_wall_mm, 0.3, 3);
@@ -267,7 +273,7 @@ bool survey_artery(struct survey *survey, struct error *error)
     double *oscillation = series_copy(cuff, count),
            volume = !isnan(survey->cuff_volume_ml)           ? survey->cuff_volume_ml
                     : !isnan(survey->session.cuff_volume_ml) ? survey->session.cuff_volume_ml
-                                                             : twin_defaults().cuff.volume_ml;
+                                                             : ASSUMED_CUFF_ML;
     filter_highpass(oscillation, count, BASELINE_HZ, SAMPLE_HZ);
     step_note(survey->step,
               "From the cuff's oscillations. They give the artery's volume only as a share of the "

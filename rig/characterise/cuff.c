@@ -12,7 +12,7 @@
 #define LEAK_ERROR 0.002      // of the method, on twins with known parameters
 #define MODEL_ERROR 0.02      // the same
 #define DUMP_ERROR 0.03
-#define ASSUMED_PUMP_ML_S (1000.0 / 60) // a litre a minute, as small diaphragm pumps are sold
+#define ASSUMED_PUMP_ML_S 8.0 // half a litre a minute; stored phantoms' volumes are on this scale
 #define SLACK_MMHG 20.0
 #define DUMP_END_MMHG 50.0 // of the stretch that is timed, above most of any slack
 #define ARM_LINE_MMHG 90.0

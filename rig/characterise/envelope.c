@@ -7,7 +7,8 @@
 #include "rig/characterise/survey.h"
 #include "rig/identification.h"
 
-#define LEAST_PEAK_MMHG 0.5
+#define LEAST_PEAK_MMHG 0.25 // the built-in estimators give up at 0.15
+#define HUMAN_PEAK_MMHG 0.5
 #define MOTION_HZ 2.3
 enum { HARMONICS = 5 };
 
@@ -84,10 +85,11 @@ bool survey_envelope(struct survey *survey, struct error *error)
     survey->readable =
         step_check(survey->step, "Envelopes with a peak", peaked, AT_LEAST, (double)played, 0);
     if (survey->readable) {
-        if (!step_check(survey->step, "Smallest peak, mmHg", smallest, AT_LEAST, LEAST_PEAK_MMHG,
-                        2))
-            step_note(survey->step, "The oscillations are smaller than a person's; use a wider "
-                                    "artery or a smaller cuff.");
+        step_check(survey->step, "Smallest peak, mmHg", smallest, AT_LEAST, LEAST_PEAK_MMHG, 2);
+        if (smallest < HUMAN_PEAK_MMHG)
+            step_note(survey->step,
+                      "The oscillations are smaller than a person's, and a finished monitor may "
+                      "refuse them; use a wider artery or a smaller cuff.");
         return true;
     }
     struct tube_model tube;

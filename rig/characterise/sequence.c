@@ -6,6 +6,7 @@
 #include "rig/conclude.h"
 #include "rig/identification.h"
 #include "rig/interrupt.h"
+#include "rig/zero_record.h"
 
 static const struct {
     const char *title;
@@ -23,6 +24,7 @@ static const struct {
     [STEP_ENVELOPE] = {"The oscillation envelope", survey_envelope, 0, true},
     [STEP_PIEZO] = {"The piezo films", survey_piezo, CHANNEL_BIT(CHANNEL_PIEZO_BICEPS), true},
     [STEP_DRIFT] = {"Drift", survey_drift},
+    [STEP_TRACKING] = {"Pulses under a sweep", survey_tracking, 0, true},
 };
 
 // Why the step cannot run on this rig, or NULL.
@@ -125,11 +127,30 @@ static bool first_models(struct survey *survey, struct error *error)
     if (!(session->steps & ~unpowered))
         return true;
     live_announce(survey->live, "%s", "Identifying the bench");
-    struct needs needs = {session->steps & ~(unpowered | of_pump) &&
-                          rig_drives_cuff(&survey->rig) && !rig_has_regulator(&survey->rig)};
-    bool identified = identify_missing(survey->bench, session->seed, needs, &survey->models, error);
-    json_object_set(survey->phantom, "model", json_at(survey->models.used, "model"));
-    return identified;
+    bool sweeps = session->steps & ~(unpowered | of_pump) && rig_drives_cuff(&survey->rig);
+    if (sweeps && !rig_has_regulator(&survey->rig)) {
+        struct cuff_model cuff;
+        if (!identify_cuff(survey->bench, session->seed, &cuff, NULL, error) ||
+            !survey_set_model(survey, "cuff", cuff_model_json(&cuff), error))
+            return false;
+    }
+    if (!survey_study_pump(survey, session->seed, sweeps, error))
+        return false;
+    zero_put(json_put_object(survey->record, "bench"), &survey->bench->capture);
+    return true;
+}
+
+// No step could trust its pressures, so the trial stands in for them all.
+static void give_up(struct survey *survey)
+{
+    json_t *step = step_new(step_names[STEP_TRACKING], steps[STEP_TRACKING].title);
+    survey->judged = survey->readable = true;
+    survey->untracked = pump_study_remedy(&survey->study);
+    step_note(step, "The other steps were not run: %s.", survey->untracked);
+    step_check(step, "Error on trial pulses, mmHg", survey->study.trial.error_mmhg, AT_MOST,
+               HOPELESS_TRIAL_MMHG, 2);
+    json_array_append_new(json_put_array(survey->record, "steps"), step);
+    json_put_count(survey->record, "planned_steps", 1);
 }
 
 static bool run_steps(struct survey *survey, struct error *error)
@@ -137,7 +158,10 @@ static bool run_steps(struct survey *survey, struct error *error)
     struct progress progress;
     progress_start(&progress, 0, json_count_at(survey->record, "planned_steps"));
     bool going = first_models(survey, error);
-    for (enum session_step step = 0; going && step < STEP_COUNT; step++) {
+    bool hopeless = going && survey->study.trial.error_mmhg > HOPELESS_TRIAL_MMHG;
+    if (hopeless)
+        give_up(survey);
+    for (enum session_step step = 0; going && !hopeless && step < STEP_COUNT; step++) {
         if (!(survey->session.steps & 1U << step))
             continue;
         live_announce(survey->live, "%s", steps[step].title);
@@ -155,21 +179,33 @@ static bool run_steps(struct survey *survey, struct error *error)
     return going;
 }
 
+static json_t *fitness_text(const struct survey *survey, bool checks_met)
+{
+    if (survey->untracked)
+        return json_printf("UNFIT: the bench does not play pulses under a sweep well enough for a "
+                           "run: %s.",
+                           survey->untracked);
+    if (survey->judged && !survey->readable)
+        return json_string(
+            "UNFIT: the envelope has no peak, as with a plain silicone tube, so no "
+            "oscillometric device can read this phantom. Cast a thin-walled artery that "
+            "collapses near zero transmural pressure, or add virtual_artery to your protocols.");
+    if (!checks_met)
+        return json_string(
+            "UNFIT: a check below was not met. Each step's section says what to do.");
+    if (survey->judged)
+        return json_string("FIT: the envelope has a peak at every pressure tried, pulses are "
+                           "tracked under a sweep, and every check was met.");
+    return json_string("Every check was met. Whether a monitor can read this phantom was not "
+                       "tested: that is the envelope step.");
+}
+
 static void state_fitness(struct survey *survey)
 {
-    const char *text = "Every check was met. Whether a monitor can read this phantom was not "
-                       "tested: that is the envelope step.";
-    if (survey->judged && !survey->readable)
-        text = "UNFIT: the envelope has no peak, as with a plain silicone tube, so no "
-               "oscillometric device can read this phantom. Cast a thin-walled artery that "
-               "collapses near zero transmural pressure, or add virtual_artery to your protocols.";
-    else if (verdict_judge(survey->record) != EXIT_PASSED)
-        text = "UNFIT: a check below was not met. Each step's section says what to do.";
-    else if (survey->judged)
-        text = "FIT: the envelope has a peak at every pressure tried, and every check was met.";
-    json_put_text(survey->record, "fitness", text);
+    bool checks_met = verdict_judge(survey->record) == EXIT_PASSED;
+    json_object_set_new(survey->record, "fitness", fitness_text(survey, checks_met));
     if (survey->judged)
-        json_object_set_new(survey->record, "fit", json_boolean(text_starts(text, "FIT")));
+        json_object_set_new(survey->record, "fit", json_boolean(checks_met));
 }
 
 static bool write_phantom(struct survey *survey, struct error *error)

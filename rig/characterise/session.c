@@ -7,8 +7,9 @@
 
 #include <stdint.h>
 
-const char *const step_names[] = {"calibration", "tonometer", "pump",  "catheter", "cuff", "arm",
-                                  "artery",      "envelope",  "piezo", "drift",    NULL};
+const char *const step_names[] = {"calibration", "tonometer", "pump",     "catheter",
+                                  "cuff",        "arm",       "artery",   "envelope",
+                                  "piezo",       "drift",     "tracking", NULL};
 
 static void read_calibration(struct session *session, struct section section)
 {
@@ -77,6 +78,8 @@ bool session_load(struct session *session, const char *name, struct error *error
     if (!session->steps)
         config_fail(root, "steps",
                     "the list is empty; name a step, or remove the key to run them all");
+    if (session->steps & 1U << STEP_ENVELOPE) // which judges the phantom, and that takes both
+        session->steps |= 1U << STEP_TRACKING;
     read_calibration(session, config_section(root, "calibration"));
     read_parts(session, root);
     bool sound = config_finish(config, error);

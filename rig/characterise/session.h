@@ -16,6 +16,7 @@ enum session_step {
     STEP_ENVELOPE,
     STEP_PIEZO,
     STEP_DRIFT,
+    STEP_TRACKING,
     STEP_COUNT
 };
 extern const char *const step_names[STEP_COUNT + 1];

@@ -4,6 +4,7 @@
 #include "common/random.h"
 #include "common/series.h"
 #include "common/units.h"
+#include "pump/model_file.h"
 
 #include <stdlib.h>
 
@@ -40,14 +41,45 @@ bool survey_play(struct survey *survey, const struct waveform *waveform, const s
     return played;
 }
 
+struct mode survey_catheter_mode(const struct survey *survey)
+{
+    return (struct mode){json_number_at(survey->phantom, "catheter.natural_hz"),
+                         json_number_at(survey->phantom, "catheter.damping")};
+}
+
 double *survey_line_pressure(const struct survey *survey)
 {
     const struct capture *capture = &survey->bench->capture;
-    struct mode catheter = {json_number_at(survey->phantom, "catheter.natural_hz"),
-                            json_number_at(survey->phantom, "catheter.damping")};
-    const double *readings = capture->traces[CHANNEL_CATHETER];
-    return isnan(catheter.natural_hz) ? series_copy(readings, capture->count)
-                                      : catheter_corrected(readings, capture->count, catheter);
+    const double *readings = capture->traces[reference_channel(capture->reference)];
+    struct mode catheter = survey_catheter_mode(survey);
+    if (isnan(catheter.natural_hz) && survey->models.pump.catheter_measured)
+        catheter = survey->models.pump.catheter;
+    if (capture->reference != REFERENCE_CATHETER || isnan(catheter.natural_hz))
+        return series_copy(readings, capture->count);
+    return catheter_corrected(readings, capture->count, catheter);
+}
+
+void survey_plot_fit(struct survey *survey, const char *title, const double *measured,
+                     double *fitted, size_t count)
+{
+    json_t *chart = step_chart(survey->step, title, "time, s", "mmHg", true);
+    chart_arrays(chart, "line", "measured", NULL, TICK_S, measured, count);
+    chart_arrays(chart, "dashed", "fit", NULL, TICK_S, fitted, count);
+    for (size_t i = 0; i < count; i++)
+        fitted[i] = measured[i] - fitted[i];
+    chart = step_chart(survey->step, "Residuals", "time, s", "mmHg", true);
+    chart_arrays(chart, "line", NULL, NULL, TICK_S, fitted, count);
+}
+
+bool survey_study_pump(struct survey *survey, uint64_t seed, bool sweeps, struct error *error)
+{
+    struct pump_study *study = &survey->study;
+    *study = (struct pump_study){0};
+    bool studied =
+        study_chirps(survey->bench, seed, study, error) &&
+        study_pulses(survey->bench, seed, sweeps ? &survey->models.cuff : NULL, study, error);
+    pump_study_free(study);
+    return studied && survey_set_model(survey, "pump", model_json(&study->model), error);
 }
 
 void survey_set(struct survey *survey, const char *part, const char *key, double value)

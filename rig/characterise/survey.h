@@ -7,6 +7,7 @@
 #include "rig/characterise/session.h"
 #include "rig/folder.h"
 #include "rig/play.h"
+#include "rig/pump_identification.h"
 #include "rig/run.h"
 
 // Two columns of a user's table.
@@ -22,8 +23,9 @@ struct survey {
     struct folder folder;
     struct live *live;
     json_t *record;
-    struct phantom models; // what the controller runs on
-    json_t *phantom;       // the file that is being written
+    struct phantom models;   // what the controller runs on
+    struct pump_study study; // behind the pump's model; its evidence is freed
+    json_t *phantom;         // the file that is being written
     struct phantom earlier;
     // Read before anything is powered:
     struct columns tables[PRESSURE_CHANNEL_COUNT], tonometer_table, volume_table, ultrasound;
@@ -33,6 +35,7 @@ struct survey {
     unsigned takes;
     double cuff_volume_ml, closing_mmhg;
     bool judged, readable; // by the envelope
+    const char *untracked; // why pulses are not played well enough; NULL if they are
 };
 
 enum exit_code characterise(const char *session, const struct run_options *options);
@@ -46,6 +49,13 @@ bool survey_play(struct survey *survey, const struct waveform *waveform, const s
                  struct take take, struct error *error);
 // The line's true pressure over the last take, as nearly as the sensors give it. To be freed.
 double *survey_line_pressure(const struct survey *survey);
+// As the catheter step found it; NaN if it has not.
+struct mode survey_catheter_mode(const struct survey *survey);
+// Charts a fit to ticks, and what it leaves. `fitted` is overwritten.
+void survey_plot_fit(struct survey *survey, const char *title, const double *measured,
+                     double *fitted, size_t count);
+// Identifies the pump afresh, and makes that the model in hand. With `sweeps`, the artery too.
+bool survey_study_pump(struct survey *survey, uint64_t seed, bool sweeps, struct error *error);
 // Sets one of the twin's keys in the phantom.
 void survey_set(struct survey *survey, const char *part, const char *key, double value);
 // The same for a value that the sensors cannot determine, which is listed as assumed.
@@ -72,6 +82,7 @@ bool survey_artery(struct survey *survey, struct error *error);
 bool survey_envelope(struct survey *survey, struct error *error);
 bool survey_piezo(struct survey *survey, struct error *error);
 bool survey_drift(struct survey *survey, struct error *error);
+bool survey_tracking(struct survey *survey, struct error *error);
 
 // The complex amplitude of `values` at one frequency, under a Hann window.
 double complex tone_of(const double *values, size_t count, double hz);

@@ -1,10 +1,12 @@
 // doctor and stop.
 #include "common/clock.h"
 #include "common/series.h"
+#include "common/text.h"
 #include "daq/modbus/bus.h"
 #include "rig/cli/commands.h"
 #include "rig/interrupt.h"
 #include "rig/lock.h"
+#include "rig/zero_record.h"
 
 #include <signal.h>
 
@@ -68,26 +70,53 @@ static bool idle_step(struct program *program, const struct readings *readings,
     return readings->time_s < LISTEN_S;
 }
 
+// What a sensor shows at its own height, against what the declared heights should put on it.
+static void examine_pressure(struct examination *examination, enum channel channel, double level,
+                             double noise)
+{
+    const struct levels *levels = &examination->rig->levels;
+    const char *label = channel_labels[channel];
+    double shown = level - levels->column_mmhg[channel], expected = 0;
+    if (WATER_CHANNELS & CHANNEL_BIT(channel))
+        expected = levels->reservoir_mmhg - levels->column_mmhg[channel];
+    bool head_is_measured = levels->zeroed_in_air && channel != CHANNEL_CUFF;
+    if (fabs(shown - expected) > examination->rig->limits.zero_mmhg && !head_is_measured)
+        say(examination, FAULTY,
+            "%s: %.2f mmHg at rest, noise %.3f; it should show %.1f, so vent it, and check its "
+            "zero_v and the heights",
+            label, shown, noise, expected);
+    else if (noise > NOISY_MMHG)
+        say(examination, DOUBTFUL,
+            "%s: %.2f mmHg at rest, noise %.3f; check its shielding and its reference", label,
+            shown, noise);
+    else
+        say(examination, FINE, "%s: %.2f mmHg at rest, noise %.3f", label, shown, noise);
+}
+
 static void examine_channels(struct examination *examination, const struct capture *capture)
 {
     struct span zeroing = capture_phases(capture, PHASE_ZERO, PHASE_ZERO);
     for (enum channel i = 0; i < CHANNEL_COUNT && span_length(zeroing) > 1; i++) {
         if (!capture->traces[i])
             continue;
-        double level = series_mean(capture->traces[i], zeroing.to),
-               noise = series_sd(capture->traces[i], zeroing.to);
-        bool pressure = i < PRESSURE_CHANNEL_COUNT,
-             off = pressure && fabs(level) > examination->rig->limits.zero_mmhg,
-             noisy = pressure && noise > NOISY_MMHG;
-        say(examination,
-            off                   ? FAULTY
-            : noisy || noise == 0 ? DOUBTFUL
-                                  : FINE,
-            "%s: %.2f %s at rest, noise %.3f%s", channel_labels[i], level, channel_unit(i), noise,
-            off          ? "; vent it, and check its zero_v"
-            : noisy      ? "; check its shielding and its reference"
-            : noise == 0 ? "; it never changes, so check its input number"
-                         : "");
+        double level = series_mean(capture->traces[i], zeroing.to);
+        double noise = series_sd(capture->traces[i], zeroing.to);
+        bool tripped_on_it = capture->trip.cause == TRIP_ZERO &&
+                             text_equal(capture->trip.channel, channel_labels[i]);
+        if (noise == 0 && !tripped_on_it)
+            say(examination, DOUBTFUL,
+                "%s: %.2f %s at rest, noise 0.000; it never changes, so check its input number",
+                channel_labels[i], level, channel_unit(i));
+        else if (i < PRESSURE_CHANNEL_COUNT)
+            examine_pressure(examination, i, level, noise);
+        else
+            say(examination, FINE, "%s: %.2f %s at rest, noise %.3f", channel_labels[i], level,
+                channel_unit(i), noise);
+    }
+    if (capture->zero.unexplained_mmhg != 0) {
+        char *warning = zero_warning(capture->zero.unexplained_mmhg);
+        say(examination, DOUBTFUL, "%s", warning);
+        free(warning);
     }
 }
 

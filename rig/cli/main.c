@@ -6,6 +6,7 @@
 #include "rig/cli/commands.h"
 
 #include <gsl/gsl_errno.h>
+#include <malloc.h>
 
 struct command {
     const char *name, *operands, *summary, *example;
@@ -111,9 +112,20 @@ static enum exit_code dispatch(const struct command *command, int count, char *c
     return code;
 }
 
+// Each measurement frees and takes again some megabytes. Handing them back to the kernel in between
+// would cost an eighth of a run's time in page faults.
+static void keep_freed_memory(void)
+{
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 16 << 20);
+    mallopt(M_TRIM_THRESHOLD, 32 << 20);
+#endif
+}
+
 int main(int count, char *words[])
 {
     gsl_set_error_handler_off(); // it would abort; every caller checks its own result
+    keep_freed_memory();
     const char *name = count > 1 ? words[1] : "", *closest = NULL;
     if (text_equal(name, PLUGIN_HOST_COMMAND) && count > 2)
         return plugin_host_main(words[2], words[3]);

@@ -44,14 +44,16 @@ static enum file_kind kind_of(const char *name)
 static bool check_reach(const struct plan *plan, const struct rig *rig, bool *checked,
                         struct error *error)
 {
-    struct needs needs = {false, plan->virtual_artery};
     struct rig quiet = *rig;
     struct phantom phantom = {0};
     struct bridge_settings bridge = rig->bridge;
-    needs.cuff = needs.tube && preflight_needs(plan, rig).cuff;
     bridge.steps = rig->simulated ? rig->twin.motor.pwm_steps : 512;
     quiet.modbus = (struct modbus_settings){0};
     quiet.twin.regulated = false;
+    struct needs needs = preflight_needs(plan, &quiet);
+    if (!phantom_lacks_pump(&rig->phantom, needs) &&
+        !needs.tube) // the cuff has no bearing on the pump's reach
+        needs.cuff = false;
     for (size_t i = 0; i < FAULT_KIND_COUNT; i++)
         quiet.twin.fault_at_s[i] = INFINITY;
     struct error ignored; // a twin that trips is a fault for the run to find

@@ -7,6 +7,10 @@ daq:
   driver: comedi
   device: /dev/comedi0
 
+  # Measure these from the artery's centre: each cm that is left out is 0.74 mmHg of error.
+  # reservoir_cm: 10             # the water's surface; give a sensor's as its height_cm
+  # catheter: {under_cuff: true} # if its tip lies where the cuff shuts the artery
+
   # 0-258 mmHg sensors that give 0.5-4.5 V, on range 1 (+-5 V). value = (volts - zero_v) * per_v.
   channels:
     catheter: &sensor {input: 0, range: 1, reference: differential, zero_v: 0.5, per_v: 64.5}

@@ -6,6 +6,10 @@ daq:
   driver: comedi
   device: /dev/comedi0
 
+  # Measure these from the artery's centre: each cm that is left out is 0.74 mmHg of error.
+  # reservoir_cm: 10             # the water's surface; give a sensor's as its height_cm
+  # catheter: {under_cuff: true} # if its tip lies where the cuff shuts the artery
+
   # The inputs span only +-1.325 V. These figures are for 0-258 mmHg sensors that give
   # 0.5-4.5 V, behind a divider of 4. value = (volts - zero_v) * per_v.
   channels:

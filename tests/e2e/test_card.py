@@ -87,10 +87,10 @@ class Card(Case):
         self.assertIn("grants 500 scans", self.pulserig("run", "p.yaml", *self.rig("pwm"), code=2).stderr)
 
     def test_card_faults_end_safe(self):
-        # The button is read every 5 ticks, and the PWM's status every 20. A dead sensor is given 60.
+        # The button is read every 5 ticks, and the PWM's status every 20. A dead sensor is given 60, and 2 as a spike.
         for fault, cause, within in [("overrun", "card-overrun", 2), ("silence", "card-error", 2),
                                      ("button", "emergency-stop", 5 + 2), ("pwm-stop", "card-error", 20 + 2),
-                                     ("dead-cuff", "sensor-railed", 60 + 2)]:
+                                     ("dead-cuff", "sensor-railed", 60 + 2 + 2)]:
             with self.subTest(fault):
                 self.environment.update(STANDIN_FAULT=fault, STANDIN_FAULT_AT="3000")
                 self.assertEqual(self.run_protocol(ONE, *self.rig("pwm"), out=fault, code=3)["trip"]["cause"], cause)

@@ -39,7 +39,7 @@ class Faults(Case):
 
     def test_the_samples_before_a_trip_end_with_it(self):
         trip = self.run_protocol(TWO, rig="phantom: models.yaml\ntwin: {faults: [{kind: catheter-open, at_s: 30}]}", code=3)["trip"]
-        self.assertAlmostEqual(trip["at_s"], 30, delta=0.002)
+        self.assertAlmostEqual(trip["at_s"], 30.002, delta=0.002)  # a spike would have ended by then
         catheter = self.export("out/" + trip["recording"])["catheter_mmhg"]
         self.assertGreater(catheter[-2], 70)
         self.assertLess(catheter[-1], -25)

@@ -4,8 +4,9 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "daq/twin/twin.h"
+#include "pump/inverse_guess.h"
 #include "pump/reach.h"
-#include "rig/identification.h"
+#include "rig/pump_identification.h"
 #include "tests/rigging.h"
 #include "tests/suites.h"
 
@@ -38,10 +39,10 @@ START_TEST(identification_finds_the_twins_closed_forms)
 {
     struct rigging *rigging =
         rigging_new("twin: {sensors: {delay_ms: 9}, catheter: {natural_hz: 32}}", 1);
-    const struct pump_model *model = &rigging->phantom.pump;
+    const struct lumped_model *model = &rigging->phantom.pump.lumped;
     double conductance = 1 / 1.1 + 1 / 22.0;
-    ck_assert_double_eq_tol(model->dead_band, 0.006 * 0.6 / (0.022 * 12), 0.003);
-    ck_assert_double_eq_tol(model_pressure(model, 1), 312.8 / (1 + 0.1 * conductance), 2);
+    ck_assert_double_eq_tol(model->motor.dead_band, 0.006 * 0.6 / (0.022 * 12), 0.003);
+    ck_assert_double_eq_tol(lumped_pressure(model, 1), 312.8 / (1 + 0.1 * conductance), 2);
     ck_assert_double_eq_tol(model->modes[0].natural_hz,
                             sqrt((1 + 0.1 * conductance) / (0.015 * 0.02)) / TWO_PI, 0.05);
     ck_assert_double_eq_tol(model->modes[1].natural_hz, 32, 0.5);
@@ -61,22 +62,24 @@ START_TEST(identification_is_not_content_with_a_local_minimum)
         "0.8},\n"
         "  catheter: {natural_hz: 28.8, damping: 0.256}}",
         (unsigned)_i + 1);
-    ck_assert_double_eq_tol(rigging->phantom.pump.modes[1].natural_hz, 28.8, 0.5);
-    ck_assert_double_eq_tol(rigging->phantom.pump.delay_s, 0.002 + 6e-4 / 0.7, 3e-4);
+    ck_assert_double_eq_tol(rigging->phantom.pump.lumped.modes[1].natural_hz, 28.8, 0.5);
+    ck_assert_double_eq_tol(rigging->phantom.pump.lumped.delay_s, 0.002 + 6e-4 / 0.7, 3e-4);
     rigging_free(rigging);
 }
 END_TEST
 
 START_TEST(identification_keeps_under_a_low_limit_on_a_strong_pump)
 {
+    // The limit trips, so getting through is the proof.
     struct rigging *rigging = rigging_new("daq: {limits: {line_mmhg: 140}}\ntwin: {motor: "
                                           "{supply_v: 24}, circuit: {bypass_mmhg_s_ml: 2.5}}",
                                           1);
-    struct pump_model model;
-    ASSERT_OK(identify_pump(rigging->bench, 1, &model, NULL, &error));
+    struct pump_study study = {0};
+    ASSERT_OK(study_chirps(rigging->bench, 1, &study, &error));
     const struct capture *capture = &rigging->bench->capture;
     ck_assert_double_lt(series_max(capture->traces[CHANNEL_PUMP], capture->count), 140 - 5);
-    ck_assert_double_gt(model_pressure(&model, 1), 600);
+    ck_assert_double_gt(lumped_pressure(&study.model.lumped, 1), 600);
+    pump_study_free(&study);
     rigging_free(rigging);
 }
 END_TEST
@@ -120,9 +123,15 @@ START_TEST(holds_the_pressure_while_supply_and_bypass_drift)
 END_TEST
 
 // The proximal sensor shows the true pressure, with the catheter's delay but not its dynamics.
-static double true_error(const char *yaml)
+static double true_error(const char *yaml, bool lumped_only)
 {
     struct rigging *rigging = rigging_new(yaml, 1);
+    struct pump_model *model = &rigging->phantom.pump;
+    if (lumped_only) {
+        *model = (struct pump_model){model->lumped, inverse_from_lumped(&model->lumped)};
+        model->feedback = feedback_choose(&model->inverse);
+        bench_learn_catheter(rigging->bench, model);
+    }
     struct waveform waveform = waveform_synthesise(&(struct pulse){150, 70, 140, 0.33}, 0);
     struct legs legs = deflation_from(180, 100);
     struct played played = rigging_play(rigging, &waveform, &legs, CONTROL_CLOSED_LOOP);
@@ -138,8 +147,9 @@ static double true_error(const char *yaml)
 
 START_TEST(a_known_catheter_makes_the_true_pressure_follow)
 {
-    ck_assert_double_gt(true_error(""), 1.5);
-    ck_assert_double_lt(true_error("daq: {catheter: {natural_hz: 25, damping: 0.3}}"), 0.3);
+    ck_assert_double_gt(true_error("", true), 1.5);
+    ck_assert_double_lt(true_error("", false), 0.3);
+    ck_assert_double_lt(true_error("daq: {catheter: {natural_hz: 25, damping: 0.3}}", true), 0.3);
 }
 END_TEST
 

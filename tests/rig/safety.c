@@ -15,10 +15,10 @@ static const struct {
     const char *channel;
     double within_s;
 } faults[] = {
-    {"catheter-open", TRIP_RAILED, "catheter", 0.002},
+    {"catheter-open", TRIP_RAILED, "catheter", 0.004},
     {"catheter-frozen", TRIP_FROZEN, "catheter", 0.5},
     {"catheter-drift", TRIP_DISAGREE, "catheter", 3},
-    {"cuff-sensor-open", TRIP_RAILED, "cuff", 0.002},
+    {"cuff-sensor-open", TRIP_RAILED, "cuff", 0.004},
     {"non-finite", TRIP_NOT_FINITE, "current", 0.002},
     {"dry-pump", TRIP_PUMP_NOT_FOLLOWING, "catheter", 1},
     {"burst-tube", TRIP_PUMP_NOT_FOLLOWING, "catheter", 1},
@@ -71,29 +71,64 @@ START_TEST(an_overfull_cuff_trips_with_its_value_and_limit)
 {
     struct trip trip;
 
-    struct limits limits = {250, 270, 180, 10, 15, 10, 0.1};
+    struct rig rig = {.limits = {250, 270, 180, 10, 15, 10, 0.1}};
     struct daq daq = {0};
-    struct guard guard = {&limits, &daq, 0};
+    struct guard guard = {&rig, &daq, 0};
     struct readings readings = {.values = {[CHANNEL_CUFF] = 270.5}};
     ck_assert(!guard_check(&guard, &(struct scan){0}, &readings, &(struct demand){0}, &trip));
     ck_assert(trip.cause == TRIP_CUFF_PRESSURE && trip.value == 270.5 && trip.limit == 270);
 }
 END_TEST
 
-START_TEST(zeroing_waits_for_a_steady_bench_and_bounds_the_offset)
+// A pulse with an SD of 14 mmHg, played with `gain` and with a 5 Hz ring on top. Returns when the
+// guard tripped, or NaN.
+static double rings_until_s(double gain, double ring_rms_mmhg, double ring_s)
 {
-    struct zero zero = {0};
-    struct trip trip = {0};
-    int ticks = 0;
-    while (!zero.done) // draining from 40 mmHg, under an offset of 1.5
-        ck_assert(zero_step(&zero, (double[CHANNEL_COUNT]){1.5 + 40 * exp(-ticks++ * TICK_S / 0.5)},
-                            10, &trip));
-    ck_assert_double_eq_tol(zero.offsets[CHANNEL_CATHETER], 1.5, 0.35);
+    struct rig rig = {.limits = {.oscillation_mmhg = 8}};
+    struct line_guard guard = {0};
+    struct trip trip;
+    for (int tick = 0; tick < 20 * TICK_HZ; tick++) {
+        double time_s = tick * TICK_S, pulse = 20 * sin(TWO_PI * 1.2 * time_s);
+        double ring = time_s < ring_s ? M_SQRT2 * ring_rms_mmhg * sin(TWO_PI * 5 * time_s) : 0;
+        struct demand demand = {
+            .target_mmhg = pulse, .error_mmhg = (1 - gain) * pulse - ring, .closed_loop = true};
+        struct line_facts facts = {&rig, 0, &(struct readings){0}, &demand};
+        if (!line_guard_check(&guard, &facts, &trip)) {
+            ck_assert_str_eq(trip_name(trip.cause), "oscillation");
+            return time_s;
+        }
+    }
+    return NAN;
+}
 
-    zero = (struct zero){0};
-    while (zero_step(&zero, (double[CHANNEL_COUNT]){[CHANNEL_CUFF] = -12}, 10, &trip))
-        ck_assert(!zero.done);
-    ck_assert(trip.cause == TRIP_ZERO && trip.value == -12 && text_equal(trip.channel, "cuff"));
+START_TEST(ringing_trips_but_a_jolt_or_a_slow_pump_does_not)
+{
+    ck_assert(isnan(rings_until_s(1, 7.7, 20)));
+    ck_assert_double_lt(rings_until_s(1, 8.5, 20), 6);
+    ck_assert_double_lt(rings_until_s(1, 30, 20), 2.2);
+    ck_assert(isnan(rings_until_s(1, 20, 0.5)));
+    ck_assert(isnan(rings_until_s(0.2, 0, 20)));
+}
+END_TEST
+
+static bool wait_for_ever(struct program *program, const struct readings *readings,
+                          struct demand *demand)
+{
+    (void)program, (void)readings;
+    demand->phase = PHASE_REST;
+    return true;
+}
+
+START_TEST(a_take_that_never_ends_meets_a_deadline)
+{
+    struct rigging *rigging = rigging_open("", 1);
+    struct error error;
+    struct program program = {wait_for_ever, 7};
+    ck_assert(!bench_take(rigging->bench, &(struct take){&program, 1}, &error));
+    const struct capture *capture = &rigging->bench->capture;
+    ck_assert_str_eq(trip_name(capture->trip.cause), "deadline");
+    ck_assert_double_eq_tol((double)capture->count * TICK_S, 1 + 7, 0.01); // after the zeroing
+    rigging_free(rigging);
 }
 END_TEST
 
@@ -105,9 +140,13 @@ START_TEST(the_tick_never_allocates)
     struct legs legs = deflation_from(150, 60);
     struct play *play = play_new(bench, (struct play_setup){&rigging->phantom, &waveform,
                                                             .tolerance_mmhg = 1, .legs = &legs});
-    struct loop loop = {bench->daq,     bench->rig,
-                        &play->program, bench->queue,
-                        bench->bridge,  {&bench->rig->limits, bench->daq, PRESSURE_CHANNELS}};
+    struct loop loop = {bench->daq,
+                        bench->rig,
+                        &play->program,
+                        bench->queue,
+                        bench->bridge,
+                        {bench->rig, bench->daq, PRESSURE_CHANNELS},
+                        {&bench->rig->levels, PRESSURE_CHANNELS, 10}};
     ASSERT_OK(bench->daq->backend->start(
         bench->daq, &(struct daq_take){1, 0, PRESSURE_CHANNELS, {.stiffness = 1, .poisson = NAN}},
         &error));
@@ -157,7 +196,7 @@ void add_safety_tests(Suite *suite)
     add_loop(suite, "faults", a_fault_ends_safe_with_its_cause, COUNT_OF(faults));
     add_tests(suite, "safety",
               (const TTest *[]){an_overfull_cuff_trips_with_its_value_and_limit,
-                                zeroing_waits_for_a_steady_bench_and_bounds_the_offset,
-                                the_tick_never_allocates, the_queue_keeps_order_between_threads,
-                                NULL});
+                                ringing_trips_but_a_jolt_or_a_slow_pump_does_not,
+                                a_take_that_never_ends_meets_a_deadline, the_tick_never_allocates,
+                                the_queue_keeps_order_between_threads, NULL});
 }

@@ -1,0 +1,126 @@
+// Fits and inverts the catheter's resonance.
+#include "pump/catheter.h"
+
+#include "common/fit.h"
+#include "common/memory.h"
+#include "common/series.h"
+#include "common/units.h"
+
+// The range that rig files accept. A tip sensor fits at the top, where the correction is nil.
+#define SLOWEST_HZ 3.0
+#define FASTEST_HZ 300.0
+#define LEAST_DAMPING 0.02
+#define MOST_DAMPING 3.0
+#define BAND_HZ 38.0             // below the mains
+#define MOST_GAIN_ERROR 0.15     // between two sensors that are each roughly calibrated
+#define MOST_RESIDUAL_SHARE 0.05 // of the pressure's SD
+#define SLUGGISH_HZ 15.0
+#define SLUGGISH_LAG_S 0.006 // a flushed catheter of 25 Hz and a damping of 0.3 lags by 4 ms
+enum { LOG_HZ, LOG_DAMPING, GAIN, OFFSET, PARAMETER_COUNT };
+enum { FIT_STRIDE = 8, CORRECTION_HALF = 96, CORRECTION_TAPS = 2 * CORRECTION_HALF + 1 };
+
+struct passage {
+    const double *proximal, *catheter;
+    size_t count;
+    double *simulated;
+};
+
+static struct catheter_fit fit_of(const double *x)
+{
+    return (struct catheter_fit){
+        .mode = {clamp(exp(x[LOG_HZ]), SLOWEST_HZ, FASTEST_HZ),
+                 clamp(exp(x[LOG_DAMPING]), LEAST_DAMPING, MOST_DAMPING)},
+        .gain = x[GAIN],
+        .offset_mmhg = x[OFFSET],
+    };
+}
+
+void catheter_simulate(const struct catheter_fit *fit, const double *proximal, size_t count,
+                       double *catheter)
+{
+    struct biquad filter = mode_filter(fit->mode);
+    biquad_prime(&filter, proximal[0]);
+    for (size_t i = 0; i < count; i++)
+        catheter[i] = fit->gain * biquad_step(&filter, proximal[i]) + fit->offset_mmhg;
+}
+
+// Short means, which keep the band of interest and drop most of the noise.
+static void residuals(const double *x, const void *data, double *out)
+{
+    const struct passage *passage = data;
+    struct catheter_fit fit = fit_of(x);
+    catheter_simulate(&fit, passage->proximal, passage->count, passage->simulated);
+    for (size_t i = 0; i < passage->count / FIT_STRIDE; i++) {
+        out[i] = 0;
+        for (size_t k = FIT_STRIDE * i; k < FIT_STRIDE * (i + 1); k++)
+            out[i] += (passage->catheter[k] - passage->simulated[k]) / FIT_STRIDE;
+    }
+}
+
+struct catheter_fit catheter_fit(const double *proximal, const double *catheter, size_t count)
+{
+    static const double start_hz[] = {30, 9}; // flushed, and with a bubble
+    struct passage passage = {proximal, catheter, count, series_new(count)};
+    struct fit best = {.rms = INFINITY};
+    for (size_t i = 0; i < COUNT_OF(start_hz); i++) {
+        struct fit fit = {
+            .residuals = residuals,
+            .data = &passage,
+            .point_count = count / FIT_STRIDE,
+            .parameter_count = PARAMETER_COUNT,
+            .parameters = {[LOG_HZ] = log(start_hz[i]), [LOG_DAMPING] = log(0.4), [GAIN] = 1},
+        };
+        if (fit_solve(&fit, 40) && fit.rms < best.rms)
+            best = fit;
+    }
+    free(passage.simulated);
+
+    struct catheter_fit found = fit_of(best.parameters);
+    found.mode_sd = (struct mode){found.mode.natural_hz * best.sd[LOG_HZ],
+                                  found.mode.damping * best.sd[LOG_DAMPING]};
+    found.plausible = fabs(found.gain - 1) <= MOST_GAIN_ERROR &&
+                      found.mode.natural_hz > SLOWEST_HZ &&
+                      best.rms <= MOST_RESIDUAL_SHARE * series_sd(catheter, count);
+    return found;
+}
+
+// A low-pass, then x + 2 damping x' / w + x'' / w^2 by central differences.
+static void make_correction(struct mode catheter, double taps[CORRECTION_TAPS])
+{
+    // The inverse lifts noise as the square of frequency, so its band ends soon after the peak.
+    double cutoff_hz = fmin(BAND_HZ, 2.5 * catheter.natural_hz);
+    double lowpass[CORRECTION_TAPS], sum = 0;
+    for (size_t i = 0; i < CORRECTION_TAPS; i++) { // narrowed, to leave room for the differences
+        lowpass[i] =
+            filter_sinc((double)i - CORRECTION_HALF, CORRECTION_HALF - 3, cutoff_hz * TICK_S);
+        sum += lowpass[i];
+    }
+    double step = TWO_PI * catheter.natural_hz * TICK_S;
+    taps[0] = taps[CORRECTION_TAPS - 1] = 0;
+    for (size_t i = 1; i + 1 < CORRECTION_TAPS; i++) {
+        double slope = (lowpass[i - 1] - lowpass[i + 1]) / 2; // taps run forwards in time
+        double curvature = lowpass[i - 1] - 2 * lowpass[i] + lowpass[i + 1];
+        taps[i] =
+            (lowpass[i] + 2 * catheter.damping * slope / step + curvature / square(step)) / sum;
+    }
+}
+
+double *catheter_corrected(const double *readings, size_t count, struct mode catheter)
+{
+    double taps[CORRECTION_TAPS], *pressure = series_copy(readings, count);
+    make_correction(catheter, taps);
+    for (size_t i = CORRECTION_HALF; i + CORRECTION_HALF < count; i++)
+        pressure[i] = series_dot(taps, readings + i - CORRECTION_HALF, CORRECTION_TAPS);
+    return pressure;
+}
+
+double *catheter_band_of(const double *readings, size_t count)
+{
+    return catheter_corrected(readings, count, (struct mode){.natural_hz = INFINITY});
+}
+
+bool catheter_is_sluggish(struct mode catheter)
+{
+    double lag_s = 2 * catheter.damping / (TWO_PI * catheter.natural_hz);
+    return catheter.natural_hz < SLUGGISH_HZ || lag_s > SLUGGISH_LAG_S;
+}
