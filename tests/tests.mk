@@ -15,7 +15,7 @@ STANDIN := $(call objects_of,tests/standin/*.c)
 ALL_C = $(shell find $(FOLDERS) tests -name '*.c')
 ALL_H = $(shell find $(FOLDERS) tests -name '*.h')
 
-.PHONY: test run-tests test-install test-kernel lint format bench fuzz run-fuzz
+.PHONY: test run-tests test-benches test-install test-kernel lint format bench fuzz run-fuzz
 
 test:
 	@sh .ci/packages build run test browser
@@ -33,6 +33,13 @@ $(BUILD)/unit-tests: $(UNIT) $(CORE)
 # The unmodified program, with a simulated card beneath Comedilib.
 $(BUILD)/pulserig-standin: $(STANDIN) $(OBJECTS)
 	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LDLIBS)
+
+# Six benches that share no code with the twin, behind a simulated card.
+BENCHES := ../shared/benches/run
+test-benches:
+	@if [ -f $(BENCHES) ]; then sh .ci/packages build run benches && $(AGAIN) all && \
+		PULSERIG=$(BUILD)/pulserig $(PYTHON) -B $(BENCHES) $(ONLY); \
+	else echo "SKIPPED test-benches: the independent benches are not in ../shared/benches"; fi
 
 test-install:
 	@sh .ci/packages build run test
