@@ -11,6 +11,8 @@
 #define BASELINE_HZ 0.4
 #define EDGE_TRANSMISSION 0.39
 #define ASSUMED_CUFF_ML 200.0 // an adult's (Babbs, 2012)
+#define SLACK_MMHG 20.0
+#define SLACK_STIFFNESS 0.9
 #define WORKING_MMHG 100.0
 #define CLOSED_SHARE 0.05
 // Of the method, on twins with known parameters: the fit's tissue profile is not quite theirs.
@@ -28,6 +30,7 @@ struct curve_data {
     const double *line, *cuff; // `cuff` is NULL for ultrasound, whose line is transmural
     const double *measured;    // the cuff's oscillation, or the volume
     double cuff_volume_ml;
+    const double *stiffness; // the cuff's, as a share of a rigid one's of that volume
 };
 
 static struct law law_of(const struct curve_data *data, const double *x)
@@ -66,9 +69,10 @@ static void residuals(const double *x, const void *context, double *out)
         double ml = data->cuff ? 0 : law_volume_ml(&law, data->line[i]);
         for (size_t s = 0; data->cuff && s < SLICES; s++)
             ml += law_volume_ml(&law, data->line[i] - shares[s] * data->cuff[i]) / SLICES;
-        rise += data->cuff && i ? (ATMOSPHERE_MMHG + (data->cuff[i] + data->cuff[i - 1]) / 2) *
-                                      (ml - last_ml) / data->cuff_volume_ml
-                                : 0; // Boyle's law
+        if (data->cuff && i > 0) { // Boyle's law
+            double absolute_mmhg = ATMOSPHERE_MMHG + (data->cuff[i] + data->cuff[i - 1]) / 2;
+            rise += data->stiffness[i] * absolute_mmhg * (ml - last_ml) / data->cuff_volume_ml;
+        }
         out[i] = data->cuff ? rise : ml;
         last_ml = ml;
     }
@@ -246,6 +250,18 @@ static void fit_ultrasound(struct survey *survey)
     free(ml);
 }
 
+// A slack cuff makes less of a pulse at low pressure, which would pass for a stiffer artery. For a
+// cuff that is nearly rigid, the measured curve would add only its own error.
+static double *cuff_stiffnesses(const struct survey *survey, const double *cuff_mmhg, size_t count)
+{
+    const struct cuff_model *model = &survey->models.cuff;
+    bool slack = survey->models.has_cuff && cuff_stiffness(model, SLACK_MMHG) < SLACK_STIFFNESS;
+    double *stiffness = series_new(count);
+    for (size_t i = 0; i < count; i++)
+        stiffness[i] = slack ? cuff_stiffness(model, cuff_mmhg[i]) : 1;
+    return stiffness;
+}
+
 bool survey_artery(struct survey *survey, struct error *error)
 {
     if (survey->ultrasound.count) {
@@ -274,13 +290,15 @@ bool survey_artery(struct survey *survey, struct error *error)
            volume = !isnan(survey->cuff_volume_ml)           ? survey->cuff_volume_ml
                     : !isnan(survey->session.cuff_volume_ml) ? survey->session.cuff_volume_ml
                                                              : ASSUMED_CUFF_ML;
+    double *stiffness = cuff_stiffnesses(survey, cuff, count);
     filter_highpass(oscillation, count, BASELINE_HZ, SAMPLE_HZ);
     step_note(survey->step,
               "From the cuff's oscillations. They give the artery's volume only as a share of the "
               "cuff's, which is taken as %.0f mL. The shape of the curve does not depend on it.",
               volume);
-    fit_laws(survey,
-             (struct curve_data){0, &survey->session, count, line, cuff, oscillation, volume});
+    fit_laws(survey, (struct curve_data){0, &survey->session, count, line, cuff, oscillation,
+                                         volume, stiffness});
+    free(stiffness);
     free(pressure);
     free(line);
     free(cuff);

@@ -13,6 +13,7 @@
 // What is left on twins with known parameters, beyond the fits' standard errors.
 #define FREQUENCY_ERROR 0.002
 #define DAMPING_ERROR 0.006
+// A residual above a quiet sensor's noise widens them by a rule of thumb.
 #define NOISE_MMHG 0.15
 #define UNLIKE_SHARE_PER_MMHG 0.15
 // No sensor sees flow, current or speed, so a twin is given round figures for their scales.
@@ -183,8 +184,9 @@ static void report_lumped(struct survey *survey, const struct lumped_fit *to_cat
         circuit = lumped_fit(probed(survey, TRACE_DUTY), proximal, span_length(probe_span(survey)),
                              FIT_BEST);
     if (!circuit.describes_bench) {
-        step_note(survey->step, "With no proximal sensor, the circuit's resonance cannot be told "
-                                "from the catheter's. The slower is taken to be the circuit's.");
+        step_note(survey->step,
+                  "Without a proximal sensor that fits, the circuit's resonance cannot be told "
+                  "from the catheter's. The slower is taken to be the circuit's.");
         circuit = *to_catheter;
     }
     const struct lumped_model *model = &to_catheter->model, *sd = &to_catheter->sd;
@@ -217,8 +219,8 @@ static void plot_inverse(struct survey *survey, const struct inverse_model *mode
         const char *name;
         double cuff_mmhg;
     } states[] = {{"artery open", 0}, {"at its softest", 92}, {"shut", 180}};
-    json_t *chart = step_chart(survey->step, "From the pump's head to the arm, at 100 mmHg", "Hz",
-                               "gain, dB", false);
+    json_t *chart =
+        step_chart(survey->step, "From head to arm, at 100 mmHg", "Hz", "gain, dB", false);
     for (size_t s = 0; s < (model->artery_measured ? COUNT_OF(states) : 1); s++) {
         struct operating_point point = inverse_linearise(model, 100, states[s].cuff_mmhg);
         double hz[CHART_POINTS], gain_db[CHART_POINTS], steady = cabs(inverse_response(&point, 0));
