@@ -6,7 +6,8 @@ static const struct {
 } causes[TRIP_CAUSE_COUNT] = {
     [TRIP_NONE] = {"none", ""},
     [TRIP_LINE_PRESSURE] = {"line-over-pressure",
-                            "look for a closed bypass, a kinked tube or a shorted bridge"},
+                            "look for a closed bypass, a kinked tube or a shorted bridge; if the "
+                            "trip's recording shows ringing, shorten or widen the tube to the arm"},
     [TRIP_CUFF_PRESSURE] = {"cuff-over-pressure",
                             "check that the cuff pump stops and the valves open"},
     [TRIP_TIME_INFLATED] = {"time-inflated",
@@ -24,11 +25,12 @@ static const struct {
                                  "look for a loose cuff, an open hose or a stuck valve"},
     [TRIP_OSCILLATION] =
         {"oscillation",
-         "the line rings, so the pump's model does not fit this bench; bleed the air from the "
-         "circuit, shorten or widen the tube to the arm, and run 'pulserig characterize'"},
+         "the line rings; play a slower or narrower pulse, shorten or widen the tube to the arm, "
+         "bleed the air from the circuit, or run 'pulserig characterize' if the bench has changed"},
     [TRIP_DEADLINE] =
         {"deadline", "a step waited for a pressure that never came; look at the trip's recording"},
-    [TRIP_CURRENT] = {"over-current", "look for a jammed impeller or a short in the bridge"},
+    [TRIP_CURRENT] = {"over-current", "look for a jammed impeller or a short in the bridge, or "
+                                      "raise daq.limits.current_a if the motor is rated for it"},
     [TRIP_CARD] = {"card-error",
                    "check the card's cable and the kernel log, then run 'pulserig doctor'"},
     [TRIP_OVERRUN] = {"card-overrun", "the computer fell behind the card; run 'pulserig doctor'"},

@@ -14,7 +14,8 @@
 #define BAND_HZ 38.0             // below the mains
 #define MOST_GAIN_ERROR 0.15     // between two sensors that are each roughly calibrated
 #define MOST_RESIDUAL_SHARE 0.05 // of the pressure's SD
-#define SLUGGISH_HZ 15.0
+#define BUBBLE_HZ 15.0
+#define BUBBLE_DAMPING 0.7
 #define SLUGGISH_LAG_S 0.006 // a flushed catheter of 25 Hz and a damping of 0.3 lags by 4 ms
 enum { LOG_HZ, LOG_DAMPING, GAIN, OFFSET, PARAMETER_COUNT };
 enum { FIT_STRIDE = 8, CORRECTION_HALF = 96, CORRECTION_TAPS = 2 * CORRECTION_HALF + 1 };
@@ -119,8 +120,13 @@ double *catheter_band_of(const double *readings, size_t count)
     return catheter_corrected(readings, count, (struct mode){.natural_hz = INFINITY});
 }
 
+bool catheter_shows_bubble(struct mode catheter)
+{
+    return catheter.natural_hz < BUBBLE_HZ || catheter.damping > BUBBLE_DAMPING;
+}
+
 bool catheter_is_sluggish(struct mode catheter)
 {
     double lag_s = 2 * catheter.damping / (TWO_PI * catheter.natural_hz);
-    return catheter.natural_hz < SLUGGISH_HZ || lag_s > SLUGGISH_LAG_S;
+    return catheter.natural_hz < BUBBLE_HZ || lag_s > SLUGGISH_LAG_S;
 }

@@ -19,8 +19,9 @@ struct catheter_fit catheter_fit(const double *proximal, const double *catheter,
 // What the catheter would read, by the fit.
 void catheter_simulate(const struct catheter_fit *fit, const double *proximal, size_t count,
                        double *catheter);
-// The signs of an air bubble or a clot. Such a catheter lags by more than a correction should be
-// trusted with, since a bubble's resonance moves with the pressure.
+// The signs of an air bubble or a clot, whose resonance moves with the pressure.
+bool catheter_shows_bubble(struct mode catheter);
+// Those, or more lag than a correction from one short probe should be trusted with.
 bool catheter_is_sluggish(struct mode catheter);
 // Readings that need no correction, cut to the same band as those that do. The caller frees it.
 double *catheter_band_of(const double *readings, size_t count);

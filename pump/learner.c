@@ -10,6 +10,8 @@
 #define BOUND_SPREADS 5.0
 #define JUDGE_S 1.5       // over which the learning is judged: a beat or two
 #define HURTING_RATIO 1.5 // of the mean squares
+#define USUAL_BIAS_MMHG 0.05
+#define MOST_UNREST 400.0
 #define RETREAT_S 0.5
 #define LESSON_S ((double)LESSON_FRAMES / FRAME_HZ)
 _Static_assert(TERM_COUNT % LESSON_PARTS == 0, "the parts are equal");
@@ -94,6 +96,9 @@ static void finish_lesson(struct learner *learner)
     double surprise = learner->missed_mmhg - series_dot(learner->changes, terms, TERM_COUNT);
     double after_drift = learner->missed_mmhg - series_dot(learner->changes, terms, TERM_TRIM);
     retreat_if_hurting(learner, surprise, after_drift);
+    // A surprise that keeps its sign from beat to beat is drift, and faster than was allowed for.
+    lag_step(&learner->bias_mmhg, surprise, LESSON_S / JUDGE_S);
+    learner->unrest = 1 + fmin(square(learner->bias_mmhg / USUAL_BIAS_MMHG), MOST_UNREST);
 
     // Where much stays unexplained, one lesson counts for less.
     double noise = square(NOISE_MMHG) + learner->learned_square;
@@ -117,7 +122,7 @@ void learner_work(struct learner *learner)
         series_add_scaled(row, learner->gain, -learner->gain[term], TERM_COUNT);
         // Doubt about a term that is never exercised grows back only to where it began.
         if (row[term] < square(learner->spread[term]))
-            row[term] += learner->wander[term];
+            row[term] += learner->wander[term] * (term <= TERM_ROOT ? learner->unrest : 1);
         learner->leverage[term] = series_dot(row, learner->terms, TERM_COUNT);
     }
     if (learner->rows_left == 0)

@@ -19,7 +19,8 @@ struct learner {
     double terms[TERM_COUNT], missed_mmhg;
     double leverage[TERM_COUNT]; // covariance times terms
     size_t rows_left;
-    double gain[TERM_COUNT]; // of the last lesson, which the covariance has yet to take in
+    double gain[TERM_COUNT];  // of the last lesson, which the covariance has yet to take in
+    double bias_mmhg, unrest; // the recent mean surprise, and the factor that it puts on drift
     // Mean squares of recent misses, with the changes and with the offset's alone.
     double learned_square, unlearned_square;
 };

@@ -19,10 +19,12 @@ enum { GENTLE_CHIRPS = 3 };
 
 #define PATTERN_S 60.0 // longer than a sweep
 #define WANDER_S 7.0
-#define NOISE_SHARE 0.1 // of the mean duty
+#define NOISE_SHARE 0.07 // of the mean duty
 #define FADE_S 1.0
-#define PULSE_LAG_S 0.05 // takes the edge off, which a resonant bench would overshoot
+#define PULSE_LAG_S 0.08 // takes the edge off, which a resonant bench would overshoot
 #define RECOVERY_S 3.0
+#define LEAP_LAG_S 0.03
+#define LEAP_SHARE 0.07 // of the ceiling; a pulse that is played as asked leaps by less
 
 struct chirp_probe chirp_probe_new(double ceiling_mmhg, double max_duty)
 {
@@ -113,13 +115,19 @@ struct waveform probe_noise(uint64_t seed)
     return noise;
 }
 
-double pulse_probe_step(struct pulse_probe *probe, double time_s, double mmhg)
+// An artery that snaps shut on a moving column of water can add 100 mmHg in 30 ms, which no
+// reaction could stop. So the swing starts small, and grows only while the arm keeps near its
+// course.
+double pulse_probe_step(struct pulse_probe *probe, double time_s, double mmhg, double arm_mmhg)
 {
     double fade = ease(time_s / FADE_S);
     lag_step(&probe->smooth_mmhg, fade * waveform_at(probe->pulses, time_s), TICK_S / PULSE_LAG_S);
     double duty = motor_steady_duty(&probe->motor, sqrt(probe->smooth_mmhg));
-    lag_step(&probe->mean_duty, duty, TICK_S / FADE_S);
-    if (mmhg > WARY_SHARE * probe->ceiling_mmhg)
+    lag_step(&probe->mean_duty, duty, time_s < FADE_S ? 1 : TICK_S / FADE_S);
+
+    double leap_mmhg = arm_mmhg - lag_step(&probe->arm_mmhg, arm_mmhg, TICK_S / LEAP_LAG_S);
+    bool wild = fabs(leap_mmhg) > LEAP_SHARE * probe->ceiling_mmhg;
+    if (wild || mmhg > WARY_SHARE * probe->ceiling_mmhg)
         probe->restraint *= RESTRAINT_A_TICK;
     else
         lag_step(&probe->restraint, 1, TICK_S / RECOVERY_S);

@@ -33,9 +33,10 @@ struct pulse_probe {
     const struct waveform *pulses, *noise;
     struct motor motor;
     double ceiling_mmhg, max_duty;
-    double smooth_mmhg, mean_duty, restraint;
+    double smooth_mmhg, arm_mmhg, mean_duty, restraint; // start from 0
 };
 
-double pulse_probe_step(struct pulse_probe *probe, double time_s, double mmhg);
+// `mmhg` is the highest in the line.
+double pulse_probe_step(struct pulse_probe *probe, double time_s, double mmhg, double arm_mmhg);
 
 #endif

@@ -29,7 +29,7 @@ void add_tracking_chart(json_t *document, const json_t *exhibit)
     const json_t *beats = json_at(exhibit, "beats");
     json_t *chart = document_chart(document, "Arterial pressure, in the middle of the sweep",
                                    "time, s", "mmHg", false);
-    plot_trace(chart, beats, "catheter", "line", "catheter");
+    plot_trace(chart, beats, "catheter", "line", "reference");
     plot_trace(chart, beats, "target", "dashed", "target");
     plot_trace(chart, beats, "estimated", "line", "estimated");
 }

@@ -47,6 +47,16 @@ static void list_failures(struct buffer *text, const json_t *record)
     buffer_put(text, ".");
 }
 
+static const char *first_rig_failure(const json_t *record)
+{
+    size_t index;
+    json_t *measurement;
+    json_array_foreach (json_at(record, "measurements"), index, measurement)
+        if (json_text_is(measurement, "status", "rig-failure"))
+            return json_text_at(measurement, "reason");
+    return "no reason was recorded";
+}
+
 static void add_banner(json_t *document, const json_t *record)
 {
     struct buffer text = {0};
@@ -59,8 +69,10 @@ static void add_banner(json_t *document, const json_t *record)
     else if (json_text_is(record, "verdict", "aborted"))
         buffer_put(&text, "The run is not complete.");
     else if (json_text_is(record, "verdict", "error"))
-        buffer_printf(&text, "The rig failed in %zu measurements, so nothing under test is judged.",
-                      record_rig_failures(record));
+        buffer_printf(&text,
+                      "The rig failed in %zu measurements, so nothing under test is judged. In the "
+                      "first, %s.",
+                      record_rig_failures(record), first_rig_failure(record));
     else if (json_at(record, "fitness"))
         buffer_put(&text, json_text_at(record, "fitness"));
     else if (json_text_is(record, "verdict", "fail"))

@@ -76,7 +76,7 @@ void assess_local_rate(json_t *cuff, const struct recording *recording, struct s
         cuff_rate_error(sensor->values, sensor->rate_hz, sweep, model, course);
     json_put_number(cuff, "worst_rate_error_percent", error.percent);
     json_put_number(cuff, "worst_rate_at_mmhg", error.at_mmhg);
-    json_put_number(cuff, "rate_allowance_percent", error.allowance_percent);
+    json_put_number(cuff, "rate_window_s", error.window_s);
     json_put_number(cuff, "rate_limit_percent", plan->tracking.cuff_rate_percent);
 }
 

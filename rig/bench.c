@@ -82,6 +82,8 @@ bool bench_tripped(const struct bench *bench)
 
 const struct mode *bench_catheter(const struct bench *bench)
 {
+    if (bench->reference == REFERENCE_MATCHED_PROXIMAL)
+        return NULL;
     if (bench->rig->catheter_known)
         return &bench->rig->catheter;
     return bench->catheter_corrected ? &bench->catheter : NULL;
@@ -93,7 +95,10 @@ void bench_learn_catheter(struct bench *bench, const struct pump_model *model)
     bool sluggish = model->catheter_measured && catheter_is_sluggish(model->catheter);
     bench->catheter = model->catheter;
     bench->catheter_corrected = model->catheter_measured && !sluggish;
-    if (sluggish && !rig->catheter_known && !rig->catheter_under_cuff)
+    // A characterised catheter is trusted further, and one in the rig file always.
+    bool trusted =
+        rig->catheter_stated || (rig->catheter_known && !catheter_shows_bubble(rig->catheter));
+    if (sluggish && !trusted && !rig->catheter_under_cuff)
         bench->reference = REFERENCE_MATCHED_PROXIMAL;
 }
 
@@ -201,6 +206,9 @@ bool bench_take(struct bench *bench, const struct take *take, struct error *erro
     drain(bench);
     capture_retime(&bench->capture, daq->tick_s);
     bench->clock_s = loop.trip.at_s;
+    if (take->identifying && loop.trip.cause == TRIP_TIME_INFLATED && !loop.trip.remedy)
+        loop.trip.remedy = "identifying this cuff takes longer than the limit; raise "
+                           "daq.limits.inflated_s, or name a phantom";
     bench->capture.trip = loop.trip;
     bench->capture.zero = loop.zero.result;
     for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++)

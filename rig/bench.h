@@ -48,6 +48,7 @@ struct take {
     unsigned channels;        // beside the pressures and the current
     const struct arm *arm;    // NULL for the rig's own, at rest
     struct observer observer; // beside the bench's
+    bool identifying;         // its time inflated is the rig's choice, not a protocol's
     bool without_heartbeat;   // leaves the watchdog relay open
 };
 

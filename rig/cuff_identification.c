@@ -14,6 +14,8 @@
 
 #define PROBE_TOP_MMHG 200.0
 #define TOP_SHARE_OF_LIMIT 0.85
+#define UNHURRIED_S 60.0 // with less time allowed inflated, the probe goes less high
+#define LEAST_TOP_SHARE 0.6
 #define TRIAL_MMHG_S 3.0   // the usual rate of a sweep
 #define TRIAL_SHARE 0.7    // at most, of what the parts can give, so the dump valve stays shut
 #define TRIAL_RAMP_S 3.5   // a model's error shows most at the start, before feedback has acted
@@ -117,7 +119,8 @@ static bool try_model(struct bench *bench, uint64_t seed, const struct cuff_mode
         leg->phase = leg->kind == LEG_DUMP ? PHASE_DUMP : PHASE_SWEEP;
         leg->monitor = MONITOR_SERVICE;
     }
-    bool taken = bench_take(bench, &(struct take){.program = &run->program, .seed = seed}, error);
+    bool taken = bench_take(
+        bench, &(struct take){.program = &run->program, .seed = seed, .identifying = true}, error);
     if (taken)
         *trial = (struct cuff_trial){
             .rising_percent = ramp_error_percent(&bench->capture, cycle, up, 1),
@@ -139,8 +142,10 @@ bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, st
     *study = (struct cuff_study){.trial = {INFINITY, INFINITY}};
     struct cuff_fit *fit = &study->fit;
     double top_mmhg = fmin(PROBE_TOP_MMHG, TOP_SHARE_OF_LIMIT * bench->rig->limits.cuff_mmhg);
+    top_mmhg *= clamp(bench->rig->limits.inflated_s / UNHURRIED_S, LEAST_TOP_SHARE, 1);
     struct cuff_probe probe = cuff_probe_new(top_mmhg);
-    struct take take = {.program = &probe.program, .seed = random_derive(seed, "cuff", 0)};
+    struct take take = {
+        .program = &probe.program, .seed = random_derive(seed, "cuff", 0), .identifying = true};
     if (!bench_take(bench, &take, error))
         return false;
     cuff_fit_add(fit, &bench->capture, false);

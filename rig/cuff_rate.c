@@ -9,7 +9,8 @@
 #define LEAD_IN_S 1.0 // of the sealed cuff before a sweep, where sensor and bladder agree
 #define SMOOTH_S 1.5  // what changes faster than this is the subject's doing, not the controller's
 // Two levels each carry the scatter, and the worst of many windows is taken.
-#define SCATTERS_ALLOWED 4.0
+#define SCATTERS 4.0
+#define MOST_SCATTER_SHARE 0.1 // of the fall over a window: half the usual limit
 
 // The flow through the hose is (S - B) / hose_s, so dB/dt = (S - B) stiffness / hose_s, less what
 // cooling takes.
@@ -65,14 +66,22 @@ static double scatter_mmhg(const double *levels, size_t count, size_t half_width
 struct rate_error cuff_rate_error(const double *sensor_mmhg, double rate_hz, struct span sweep,
                                   const struct cuff_model *model, struct sweep_course course)
 {
-    struct rate_error worst = {.percent = NAN, .allowance_percent = NAN, .at_mmhg = NAN};
+    struct rate_error worst = {.percent = NAN, .window_s = NAN, .at_mmhg = NAN};
     if (span_length(sweep) < 2)
         return worst;
     double *levels = bladder_over(sensor_mmhg, rate_hz, sweep, model);
     size_t count = take_means(levels, span_length(sweep), count_of(course.beat_s * rate_hz));
     // Over one step's time, the mean of a staircase is a ramp.
     count = take_means(levels, count, count_of(course.step_s * rate_hz));
-    size_t window = smaller(count_of(course.window_s * rate_hz), less_by(count, 1));
+    // Irregular beats and motion scatter the levels. The window widens until that matters little.
+    size_t window = count_of(course.window_s * rate_hz);
+    if (course.beat_s > 0) {
+        double scatter = scatter_mmhg(levels, count, count_of(SMOOTH_S / 2 * rate_hz), 2 * window);
+        double needed_s = SCATTERS * scatter / (MOST_SCATTER_SHARE * fabs(course.rate_mmhg_s));
+        window = larger(window, count_of(needed_s * rate_hz));
+    }
+    window = smaller(window, less_by(count, 1));
+    worst.window_s = (double)window / rate_hz;
     double wanted_mmhg = course.rate_mmhg_s * (double)window / rate_hz;
     for (size_t i = 0; window > 0 && i + window < count; i++) {
         double percent = 100 * ((levels[i + window] - levels[i]) / wanted_mmhg - 1);
@@ -80,11 +89,6 @@ struct rate_error cuff_rate_error(const double *sensor_mmhg, double rate_hz, str
             worst.percent = percent;
             worst.at_mmhg = levels[i + window / 2];
         }
-    }
-    if (window > 0 && course.beat_s > 0) {
-        double scatter = scatter_mmhg(levels, count, count_of(SMOOTH_S / 2 * rate_hz), 2 * window);
-        worst.allowance_percent = 100 * SCATTERS_ALLOWED * scatter / fabs(wanted_mmhg);
-        worst.percent -= clamp(worst.percent, -worst.allowance_percent, worst.allowance_percent);
     }
     free(levels);
     return worst;

@@ -15,9 +15,8 @@ struct sweep_course {
 };
 
 struct rate_error {
-    // The worst over any window, less the allowance; positive is too fast. NaN if too short.
-    double percent;
-    double allowance_percent; // what irregular beats and motion could account for
+    double percent;  // the worst over any window; positive is too fast. NaN if too short.
+    double window_s; // as asked, or wider if the subject's beats or motion called for it
     double at_mmhg;
 };
 

@@ -31,12 +31,14 @@ static bool is_read(const struct guard *guard, enum channel channel)
     return guard->channels & CHANNEL_BIT(channel);
 }
 
-// When a tube bursts, the catheter rings down past the end of its range. The pump's sensor, or the
-// proximal one, then shows that the pressure really has gone.
-static bool line_has_collapsed(const struct guard *guard, const double *values)
+// When a tube bursts, the arm's sensors ring down past the end of their range. One nearer the pump
+// then shows that the pressure really has gone.
+static bool line_has_collapsed(const struct guard *guard, enum channel railed, const double *values)
 {
     enum channel witness = is_read(guard, CHANNEL_PUMP) ? CHANNEL_PUMP : CHANNEL_PROXIMAL;
-    return is_read(guard, witness) && guard->line.line_mmhg > HELD_MMHG &&
+    if (railed == CHANNEL_CUFF || railed == witness || !is_read(guard, witness))
+        return false;
+    return guard->line.line_mmhg > HELD_MMHG &&
            fabs(values[witness]) < COLLAPSED_SHARE * guard->line.line_mmhg;
 }
 
@@ -52,8 +54,11 @@ static bool check_sensors(const struct guard *guard, const struct scan *scan,
         bool pressure = i < PRESSURE_CHANNEL_COUNT;
         if (!isfinite(values[i]))
             return stop(trip, TRIP_NOT_FINITE, channel_labels[i], NAN, NAN);
-        if (i == CHANNEL_CATHETER && count == 0 && line_has_collapsed(guard, values))
+        if (pressure && count == 0 && line_has_collapsed(guard, i, values))
             return stop(trip, TRIP_PUMP_NOT_FOLLOWING, channel_labels[i], values[i], 0);
+        if (WATER_CHANNELS & CHANNEL_BIT(i) && count == 0 &&
+            line_guard_is_ringing(&guard->line, guard->rig))
+            return stop(trip, TRIP_OSCILLATION, channel_labels[i], values[i], NAN);
         if (pressure && count == 0)
             return stop(trip, TRIP_RAILED, channel_labels[i], count, 0);
         if ((pressure || i == CHANNEL_CURRENT) && count >= max_count)
@@ -75,8 +80,11 @@ static bool check_sunk(struct guard *guard, const struct readings *readings,
     double least = -fmax(SUNK_MMHG, guard->rig->limits.zero_mmhg);
     guard->sunk_ticks = values[lower] < least ? guard->sunk_ticks + 1 : 0;
     double limit_s = demand->phase == PHASE_ZERO ? SUNK_AT_REST_S : SUNK_S;
-    return guard->sunk_ticks * TICK_S <= limit_s ||
-           stop(trip, TRIP_RAILED, channel_labels[lower], values[lower], least);
+    if (guard->sunk_ticks * TICK_S <= limit_s)
+        return true;
+    enum trip_cause cause =
+        line_has_collapsed(guard, lower, values) ? TRIP_PUMP_NOT_FOLLOWING : TRIP_RAILED;
+    return stop(trip, cause, channel_labels[lower], values[lower], least);
 }
 
 static bool check_limits(struct guard *guard, const struct scan *scan, const double *values,

@@ -59,7 +59,7 @@ bool identify_tube(struct bench *bench, uint64_t seed, const struct phantom *pha
 bool phantom_lacks_pump(const struct phantom *phantom, struct needs needs)
 {
     const struct pump_model *pump = &phantom->pump;
-    return !phantom->has_pump ||
+    return !phantom->has_pump || pump->trial_mmhg > HOPELESS_TRIAL_MMHG ||
            (needs.sweeps && pump->inverse_measured && !pump->inverse.artery_measured);
 }
 

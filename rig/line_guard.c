@@ -91,13 +91,19 @@ static bool check_following(struct line_guard *guard, const struct line_facts *f
     return true;
 }
 
-static double swing_step(struct swing *swing, double value)
+static void swing_step(struct swing *swing, double value)
 {
     lag_step(&swing->mean, value, TICK_S / SWING_LAG_S);
-    return lag_step(&swing->square, square(value - swing->mean), TICK_S / SWING_LAG_S);
+    lag_step(&swing->square, square(value - swing->mean), TICK_S / SWING_LAG_S);
 }
 
 // A pump that is too slow misses its target too, but then the line swings less than was asked.
+bool line_guard_is_ringing(const struct line_guard *guard, const struct rig *rig)
+{
+    return guard->error.square > square(rig->limits.oscillation_mmhg) &&
+           guard->line.square > guard->target.square;
+}
+
 static bool check_ringing(struct line_guard *guard, const struct line_facts *facts,
                           struct trip *trip)
 {
@@ -105,16 +111,17 @@ static bool check_ringing(struct line_guard *guard, const struct line_facts *fac
         return true;
     enum channel channel = rig_reference(facts->rig);
     double target = facts->demand->target_mmhg, error = facts->demand->error_mmhg;
-    double line_square = swing_step(&guard->line, target - error);
-    double target_square = swing_step(&guard->target, target);
-    double error_square = swing_step(&guard->error, error);
-    double limit = facts->rig->limits.oscillation_mmhg;
-    bool ringing = error_square > square(limit) && line_square > target_square;
+    swing_step(&guard->line, target - error);
+    swing_step(&guard->target, target);
+    swing_step(&guard->error, error);
     // It counts down as well as up, so that ringing for part of every beat still adds up.
-    guard->ringing_ticks =
-        ringing ? guard->ringing_ticks + 1 : (unsigned)less_by(guard->ringing_ticks, 1);
+    if (line_guard_is_ringing(guard, facts->rig))
+        guard->ringing_ticks++;
+    else if (guard->ringing_ticks > 0)
+        guard->ringing_ticks--;
     if (guard->ringing_ticks * TICK_S > RINGING_S)
-        return stop(trip, TRIP_OSCILLATION, channel, sqrt(error_square), limit);
+        return stop(trip, TRIP_OSCILLATION, channel, sqrt(guard->error.square),
+                    facts->rig->limits.oscillation_mmhg);
     return true;
 }
 

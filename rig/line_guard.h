@@ -28,5 +28,7 @@ struct line_facts {
 
 // Returns false, with the cause, if the rig must stop.
 bool line_guard_check(struct line_guard *guard, const struct line_facts *facts, struct trip *trip);
+// Whether the loop rings past its limit just now, for however short a time.
+bool line_guard_is_ringing(const struct line_guard *guard, const struct rig *rig);
 
 #endif

@@ -148,6 +148,23 @@ static void assess(struct attempt *attempt)
             virtual_artery_result(stimulus->virtual_artery, recording_find(recording, "cuff")));
 }
 
+// What may lie behind a pressure that was tracked badly.
+static const char *failure_hint(const struct attempt *attempt)
+{
+    const struct run *run = attempt->run;
+    double rmse = json_number_at(attempt->measurement, "tracking.rmse");
+    if (run->plan.open_loop || rmse <= run->plan.tracking.rmse)
+        return "";
+    if (attempt->subject->arm.motion.kind != MOTION_NONE)
+        return "; the arm's motion squeezes the artery without warning, so shorten the tube to the "
+               "arm, or raise tracking.rmse";
+    if (!run->phantom.pump.inverse.artery_measured)
+        return "; if the artery loads the pump, run 'pulserig characterize', since this model was "
+               "not measured under a cuff";
+    return "; play a slower or narrower pulse, shorten or widen the tube to the arm, or raise "
+           "tracking.rmse";
+}
+
 // Returns whether the rig did well enough for the measurement to be scored.
 static bool describe(struct attempt *attempt)
 {
@@ -189,15 +206,8 @@ static bool describe(struct attempt *attempt)
                        run->plan.tracking.rmse))
         return true;
     json_put_text(measurement, "status", "rig-failure");
-    bool unmeasured = !run->plan.open_loop && !run->phantom.pump.inverse.artery_measured &&
-                      json_number_at(measurement, "tracking.rmse") > run->plan.tracking.rmse;
-    json_object_set_new(
-        measurement, "reason",
-        json_printf(
-            "%s%s", why.text,
-            unmeasured
-                ? "; the pump's model was not measured under a cuff, so run 'pulserig characterize'"
-                : ""));
+    json_object_set_new(measurement, "reason",
+                        json_printf("%s%s", why.text, failure_hint(attempt)));
     return false;
 }
 

@@ -18,8 +18,9 @@ enum { GOOD_BEATS = 2, MOST_SETTLING_BEATS = 40 };
 static double matched_proximal(struct sensor_match *match, const double *values)
 {
     double proximal = values[CHANNEL_PROXIMAL], prior = square(MATCH_PRIOR_MMHG);
-    lag_step(&match->product, proximal * values[CHANNEL_CATHETER], TICK_S / MATCH_LAG_S);
-    lag_step(&match->square, square(proximal), TICK_S / MATCH_LAG_S);
+    double as_catheter = biquad_step(&match->catheter, proximal);
+    lag_step(&match->product, as_catheter * values[CHANNEL_CATHETER], TICK_S / MATCH_LAG_S);
+    lag_step(&match->square, square(as_catheter), TICK_S / MATCH_LAG_S);
     double gain = (match->product + prior) / (match->square + prior);
     return proximal * clamp(gain, 1 - MOST_MISMATCH, 1 + MOST_MISMATCH);
 }
@@ -160,6 +161,9 @@ static void prepare_pump(struct play *play, const struct bench *bench)
     const struct pump_model *model = &play->setup.phantom->pump;
     const struct mode *catheter = bench_catheter(bench);
     play->matching = model->sensor != rig_reference(bench->rig);
+    play->match.catheter = (struct biquad){.b0 = 1};
+    if (model->catheter_measured)
+        play->match.catheter = mode_filter(model->catheter);
     play->through_catheter = catheter && model->sensor == CHANNEL_CATHETER;
     if (play->through_catheter)
         play->catheter = mode_filter(*catheter);

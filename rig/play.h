@@ -30,6 +30,7 @@ struct target {
 
 // Running means of proximal x catheter, and of proximal squared.
 struct sensor_match {
+    struct biquad catheter; // which the proximal sensor first passes through
     double product, square;
 };
 

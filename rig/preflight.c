@@ -80,6 +80,14 @@ static bool check_subjects(const struct plan *plan, const struct rig *rig, struc
                      "%s:%zu: subject '%s' reaches %.0f mmHg, and the rig's limit of %g allows %g; "
                      "lower its sbp, or raise daq.limits.line_mmhg if the bench can bear it",
                      plan->path, subject->line, subject->id, peak, rig->limits.line_mmhg, most);
+        double lowest = series_min(waveform->mmhg, waveform->count);
+        if (sound && !plan->virtual_artery && lowest < rig->levels.reservoir_mmhg &&
+            rig->levels.reservoir_mmhg > 0)
+            sound =
+                FAIL(error,
+                     "%s:%zu: subject '%s' falls to %.0f mmHg, and the reservoir alone holds %.0f; "
+                     "lower the reservoir, and daq.reservoir_cm with it",
+                     plan->path, subject->line, subject->id, lowest, rig->levels.reservoir_mmhg);
         extremes->sbp = fmax(extremes->sbp, stimulus.beats.sbp);
         extremes->dbp = fmin(extremes->dbp, stimulus.beats.dbp);
         if (stimulus.notes.text)
@@ -245,8 +253,8 @@ static bool subject_within_reach(const struct trial *trial, const struct stimulu
     if (!stimulus->virtual_artery)
         return within_reach(trial, &stimulus->waveform, &why) ||
                FAIL(error,
-                    "is beyond the pump's reach: %s; lower its pressures or its rate, or widen the "
-                    "protocol's tracking limits",
+                    "is beyond the pump's reach: %s; lower its pressures or its rate, raise the "
+                    "supply's voltage, narrow the bypass, or widen the protocol's tracking limits",
                     why.text);
     if (virtual_within_reach(trial, stimulus->virtual_artery, 1, &why))
         return true;

@@ -12,16 +12,21 @@
 #define LEAST_RISE_MMHG 20.0
 #define PULSE_TOP_SHARE 0.74  // of the ceiling: 185 mmHg, with room for a resonance
 #define PULSE_DUTY_SHARE 0.85 // of the most; the rest is for acceleration
+#define OPEN_LOOP_SHARE 0.9   // of that top, while nothing is known to hold the pressure to it
 #define CUFF_TOP_MMHG 190.0   // shuts an artery throughout the beat, and a silicone tube in part
 #define CUFF_TOP_SHARE 0.85   // of its limit
 #define CUFF_BOTTOM_MMHG 45.0
 #define SWEEP_MMHG_S 7.0
+#define SWEEP_TIME_SHARE 0.4 // at most, of the time that the cuff may stay inflated
 #define UNCUFFED_S 15.0
 #define EXACT_MMHG 0.12 // a fit that leaves less than this needs no rival
 #define SEEN_TO_BRAKE_RATIO 1.15
 #define GOOD_TRIAL_MMHG 0.3
 #define BETTER_SHARE 0.85
 #define WILD_MMHG 35.0
+#define WILD_LAG_S 1.0
+#define WARY_SHARE 0.88   // of the ceiling
+#define RETREAT_SHARE 0.8 // of the pulses' top, after a trial that was abandoned
 #define SATURATED_SHARE 0.02
 #define UNLIKE_RATIO 2.5 // of the misfits on fresh data and on the fit's own
 enum { MOST_TRIALS = 4, SCOUT_STEPS = 8, FIT_STEPS = 12 };
@@ -125,9 +130,11 @@ static struct legs sweep_legs(const struct bench *bench, bool cuffed)
         return legs;
     }
     double top = fmin(CUFF_TOP_MMHG, CUFF_TOP_SHARE * bench->rig->limits.cuff_mmhg);
+    double bottom = fmin(CUFF_BOTTOM_MMHG, top / 2);
+    double rate =
+        fmax(SWEEP_MMHG_S, (top - bottom) / (SWEEP_TIME_SHARE * bench->rig->limits.inflated_s));
     legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE, top, .monitor = MONITOR_SERVICE});
-    legs_add(&legs, (struct leg){LEG_RAMP, PHASE_SWEEP, fmin(CUFF_BOTTOM_MMHG, top / 2),
-                                 SWEEP_MMHG_S, .monitor = MONITOR_SERVICE});
+    legs_add(&legs, (struct leg){LEG_RAMP, PHASE_SWEEP, bottom, rate, .monitor = MONITOR_SERVICE});
     legs_add(&legs, (struct leg){LEG_DUMP, PHASE_DUMP});
     return legs;
 }
@@ -136,6 +143,7 @@ struct pulsing {
     struct program program;
     struct pulse_probe probe;
     struct play *cuff;
+    enum channel sensor;
     double speed;
 };
 
@@ -145,7 +153,8 @@ static bool pulsing_step(struct program *program, const struct readings *reading
     struct pulsing *pulsing = (struct pulsing *)program;
     demand->outputs.enable = true;
     demand->outputs.duty =
-        pulse_probe_step(&pulsing->probe, readings->time_s, highest_in_line(readings));
+        pulse_probe_step(&pulsing->probe, readings->time_s, highest_in_line(readings),
+                         readings->values[pulsing->sensor]);
     pulsing->speed = motor_next_speed(&pulsing->probe.motor, pulsing->speed, readings->bridge.duty,
                                       readings->bridge.enable);
     demand->expected_line_mmhg = square(pulsing->speed);
@@ -157,19 +166,20 @@ static bool pulse_in_open_loop(struct sweeps *sweeps, struct pump_study *study, 
     struct bench *bench = sweeps->bench;
     uint64_t seed = random_derive(sweeps->seed, "pulses", 0);
     struct waveform pulses =
-        probe_pulses(sweeps->top_mmhg - bench->capture.zero.resting_mmhg, seed);
+        probe_pulses(OPEN_LOOP_SHARE * sweeps->top_mmhg - bench->capture.zero.resting_mmhg, seed);
     struct waveform noise = probe_noise(seed);
     struct pulsing pulsing = {
         .probe = {.pulses = &pulses,
                   .noise = &noise,
                   .motor = study->model.lumped.motor,
                   .ceiling_mmhg = ceiling_of(bench),
-                  .max_duty = bench->bridge.max_duty,
-                  .restraint = 1},
+                  .max_duty = bench->bridge.max_duty},
+        .sensor = study->model.sensor,
         .cuff = play_new(bench, (struct play_setup){&sweeps->phantom, .legs = &sweeps->legs}),
     };
     pulsing.program = (struct program){pulsing_step, pulsing.cuff->program.longest_s};
-    bool taken = bench_take(bench, &(struct take){&pulsing.program, seed}, error);
+    bool taken =
+        bench_take(bench, &(struct take){&pulsing.program, seed, .identifying = true}, error);
     if (taken)
         add_evidence(study, &bench->capture);
     free(pulsing.cuff);
@@ -236,6 +246,8 @@ static void fit_first_model(struct pump_study *study, bool cuffed, bool can_reve
 struct trying {
     struct program program;
     struct play *play;
+    double most_mmhg, most_rms_mmhg;
+    double error_square;
     size_t ticks, saturated_ticks;
     bool abandoned;
 };
@@ -247,7 +259,12 @@ static bool trying_step(struct program *program, const struct readings *readings
     bool going = trying->play->program.step(&trying->play->program, readings, demand);
     trying->ticks++;
     trying->saturated_ticks += demand->saturated;
-    trying->abandoned = readings->time_s > FADE_IN_S && fabs(demand->error_mmhg) > WILD_MMHG;
+    double error_mmhg = fabs(demand->error_mmhg);
+    if (!demand->closed_loop) // still fading in
+        error_mmhg = 0;
+    lag_step(&trying->error_square, square(error_mmhg), TICK_S / WILD_LAG_S);
+    bool wild = error_mmhg > WILD_MMHG || trying->error_square > square(trying->most_rms_mmhg);
+    trying->abandoned = wild || highest_in_line(readings) > trying->most_mmhg;
     return going && !trying->abandoned;
 }
 
@@ -260,12 +277,16 @@ static bool try_model(struct sweeps *sweeps, struct pump_study *study, unsigned 
     struct play *play =
         play_new(bench, (struct play_setup){&sweeps->phantom, &pulses, .tolerance_mmhg = INFINITY,
                                             .legs = &sweeps->legs});
-    struct trying trying = {{trying_step, play->program.longest_s}, play};
-    bool taken = bench_take(bench, &(struct take){&trying.program, seed}, error);
+    struct trying trying = {{trying_step, play->program.longest_s},
+                            play,
+                            WARY_SHARE * ceiling_of(bench),
+                            bench->rig->limits.oscillation_mmhg};
+    bool taken =
+        bench_take(bench, &(struct take){&trying.program, seed, .identifying = true}, error);
     if (taken) {
         add_evidence(study, &bench->capture);
         *trial = (struct pump_trial){
-            .error_mmhg = trying.abandoned ? WILD_MMHG : play_error_mmhg(play),
+            .error_mmhg = trying.abandoned ? INFINITY : play_error_mmhg(play),
             .misfit_mmhg = inverse_misfit(&sweeps->phantom.pump.inverse, &study->evidence),
             .saturated_share = (double)trying.saturated_ticks / (double)trying.ticks,
             .abandoned = trying.abandoned,
@@ -291,9 +312,11 @@ static bool try_and_refine(struct sweeps *sweeps, struct pump_study *study, stru
         if (!try_model(sweeps, study, number, &trial, error))
             return false;
         double best_mmhg = study->trial.error_mmhg;
-        if (trial.error_mmhg < best_mmhg) {
+        if (trial.abandoned)
+            sweeps->top_mmhg *= RETREAT_SHARE;
+        if (trial.error_mmhg <= best_mmhg) {
             study->model = *candidate;
-            study->model.trial_mmhg = trial.error_mmhg;
+            study->model.trial_mmhg = fmin(trial.error_mmhg, WILD_MMHG);
             study->trial = trial;
             study->fitted_mmhg = fitted_mmhg;
         }
@@ -334,7 +357,7 @@ const char *pump_study_remedy(const struct pump_study *study)
 {
     if (study->trial.saturated_share > SATURATED_SHARE)
         return "the pump is at its limit too often; shorten or widen the tube to the arm, bleed "
-               "the air from the circuit, or raise the supply's voltage";
+               "the air from the circuit, raise the supply's voltage, or use a drive that brakes";
     if (study->trial.misfit_mmhg > UNLIKE_RATIO * study->fitted_mmhg)
         return "the bench does not answer alike twice; look for air that moves in the circuit, a "
                "leak, or a supply that sags";
@@ -359,10 +382,12 @@ bool identify_pump(struct bench *bench, uint64_t seed, const struct cuff_model *
     pump_study_free(&study);
     if (!studied)
         return false;
+    if (study.trial.abandoned)
+        return FAIL(error, "every trial of the pump's model went wild: %s",
+                    pump_study_remedy(&study));
     if (!(study.trial.error_mmhg <= HOPELESS_TRIAL_MMHG))
-        return FAIL(error, "trial pulses were %s %.1f mmHg off: %s",
-                    study.trial.abandoned ? "abandoned at" : "played, as an RMS,",
-                    study.trial.error_mmhg, pump_study_remedy(&study));
+        return FAIL(error, "trial pulses came out %.1f mmHg RMS off: %s", study.trial.error_mmhg,
+                    pump_study_remedy(&study));
     *model = study.model;
     return true;
 }

@@ -15,7 +15,7 @@ struct pump_trial {
     double error_mmhg;  // of the pressure
     double misfit_mmhg; // of the model's equation
     double saturated_share;
-    bool abandoned; // the error is then the momentary one that ended it
+    bool abandoned; // for straying far, or nearing the limit; the error is then infinite
 };
 
 // Starts from {0}. Free with pump_study_free().

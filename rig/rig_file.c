@@ -60,8 +60,8 @@ static void read_catheter(struct rig *rig, struct section daq)
         config_fail(section, "under_cuff",
                     "the catheter then loses the pulse, so another sensor must show it; add a "
                     "proximal sensor under daq.channels, or pull the catheter back");
-    rig->catheter_known = phantom->has_catheter || !placed || config_has(section, "natural_hz") ||
-                          config_has(section, "damping");
+    rig->catheter_stated = config_has(section, "natural_hz") || config_has(section, "damping");
+    rig->catheter_known = phantom->has_catheter || rig->catheter_stated || !placed;
     if (!rig->catheter_known)
         return;
     if (!phantom->has_catheter) {

@@ -24,7 +24,9 @@ struct rig {
     struct bridge_settings bridge;
     struct calibration calibrations[CHANNEL_COUNT];
     struct levels levels;
-    bool catheter_known, catheter_under_cuff;
+    bool catheter_known;  // from the phantom, or:
+    bool catheter_stated; // in this file
+    bool catheter_under_cuff;
     struct mode catheter;
     struct phantom phantom; // empty if the file names none
 };

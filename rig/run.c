@@ -204,7 +204,8 @@ static void note_sensors(struct run *run)
         return;
     json_t *warning = json_printf(
         "the catheter is sluggish (%.1f Hz, damping %.2f), as with an air bubble, so the reference "
-        "is the proximal sensor, scaled to the catheter; flush the line",
+        "is the proximal sensor, scaled to the catheter; flush the line, and characterise again if "
+        "the rig names a phantom",
         bench->catheter.natural_hz, bench->catheter.damping);
     fprintf(stderr, "pulserig: note: %s\n", json_text(warning));
     json_array_append_new(json_put_array(run->record, "warnings"), warning);
@@ -243,6 +244,10 @@ static enum exit_code operate(struct run *run, const char *path, struct error *e
         return complain(EXIT_BAD_INPUT, error);
     bool going = identify(run, error);
     bench_learn_catheter(run->bench, &run->phantom.pump);
+    if (run->bench->reference != REFERENCE_CATHETER && !run->plan.virtual_artery)
+        json_put_text(
+            run->record, "reference",
+            "the mean of the proximal sensor's beats during the cuff's sweep; NOT the catheter's");
     note_sensors(run);
     if (going &&
         !preflight_reach(&run->plan, &run->rig, &run->phantom, &run->bench->bridge, error)) {

@@ -61,28 +61,54 @@ static double resting_pressure(const struct zero *zero, const struct trend trend
     return zero->levels->reservoir_mmhg;
 }
 
-// The median of the water sensors' offsets, if it is large and most of them share it.
-static double unexplained_pressure(const struct zero *zero, const double offsets[])
+// Sensors whose offsets lie close together.
+struct group {
+    size_t size;
+    double mean_mmhg;
+};
+
+static struct group group_around(double mmhg, unsigned channels, const double offsets[])
 {
-    double sorted[PRESSURE_CHANNEL_COUNT];
-    size_t count = 0, agreeing = 0;
+    struct group group = {0};
     for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
-        if (!is_water(zero, i))
-            continue;
-        size_t place = count++;
-        for (; place > 0 && sorted[place - 1] > offsets[i]; place--)
-            sorted[place] = sorted[place - 1];
-        sorted[place] = offsets[i];
+        if (channels & CHANNEL_BIT(i) && fabs(offsets[i] - mmhg) <= AGREEING_MMHG) {
+            group.size++;
+            group.mean_mmhg += (offsets[i] - group.mean_mmhg) / (double)group.size;
+        }
     }
-    // One sensor alone cannot contradict a height that was declared.
-    bool known = zero->levels->zeroed_in_air & zero->channels ||
-                 (count == 1 && zero->levels->reservoir_declared);
-    if (count == 0 || known)
-        return 0;
-    double median = (sorted[(count - 1) / 2] + sorted[count / 2]) / 2;
-    for (size_t i = 0; i < count; i++)
-        agreeing += fabs(sorted[i] - median) <= AGREEING_MMHG;
-    return 2 * agreeing > count && fabs(median) >= LEAST_UNEXPLAINED_MMHG ? median : 0;
+    return group;
+}
+
+// Of two that are equally large, the one that would do more harm.
+static struct group largest_group(unsigned channels, const double offsets[])
+{
+    struct group largest = {0};
+    for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
+        if (!(channels & CHANNEL_BIT(i)))
+            continue;
+        struct group group = group_around(offsets[i], channels, offsets);
+        if (group.size > largest.size ||
+            (group.size == largest.size && fabs(group.mean_mmhg) > fabs(largest.mean_mmhg)))
+            largest = group;
+    }
+    return largest;
+}
+
+// An offset that several sensors share is more likely water than electronics. One sensor's counts
+// only if nothing else says what the head is.
+static double unexplained_pressure(const struct zero *zero, const struct zero_result *result)
+{
+    const struct levels *levels = zero->levels;
+    unsigned water = zero->channels & WATER_CHANNELS;
+    bool measured = water & levels->zeroed_in_air;
+    struct group group = largest_group(water & ~levels->zeroed_in_air, result->offsets_mmhg);
+    double mmhg = group.mean_mmhg;
+    if (group.size < 2 && (measured || levels->reservoir_declared))
+        mmhg = 0;
+    double against_ruler = levels->reservoir_mmhg - result->resting_mmhg;
+    if (levels->reservoir_declared && fabs(against_ruler) > fabs(mmhg))
+        mmhg = against_ruler;
+    return fabs(mmhg) >= LEAST_UNEXPLAINED_MMHG ? mmhg : 0;
 }
 
 static struct zero_result result_of(const struct zero *zero, const struct trend trends[])
@@ -91,7 +117,7 @@ static struct zero_result result_of(const struct zero *zero, const struct trend 
     for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
         result.offsets_mmhg[i] =
             trends[i].mean_mmhg - (is_water(zero, i) ? result.resting_mmhg : 0);
-    result.unexplained_mmhg = unexplained_pressure(zero, result.offsets_mmhg);
+    result.unexplained_mmhg = unexplained_pressure(zero, &result);
     return result;
 }
 

@@ -24,9 +24,9 @@ char *zero_warning(double unexplained_mmhg)
 {
     return text_printf(
         WARNING_START "%+.1f mmHg at rest that the rig file does not explain, as if the reservoir "
-                      "stood %.0f cm %s. Zeroing removes it, so the reference may be %s by that "
-                      "much; measure the water's height above the artery, and give it as "
-                      "daq.reservoir_cm",
+                      "stood %.0f cm %s, so the reference may be %s by that much; measure heights "
+                      "from the artery, and give the water's as daq.reservoir_cm and each "
+                      "sensor's as its height_cm",
         unexplained_mmhg, fabs(unexplained_mmhg) / MMHG_PER_CM_WATER,
         unexplained_mmhg > 0 ? "higher" : "lower", unexplained_mmhg > 0 ? "low" : "high");
 }

@@ -93,6 +93,8 @@ double twin_monitor_step(struct twin_monitor *monitor, enum monitor_order order,
     bool timed = monitor->state >= INFLATING && !has(monitor, DEFECT_NO_TIME_LIMIT);
     bool overdue = timed && (double)monitor->ticks++ * TICK_S > GIVE_UP_S;
     monitor->ticks += !timed;
+    if (overdue && monitor->state != RETRYING)
+        monitor->display.error = "E3: out of time";
     // The cut-off has a pressure switch of its own.
     if (overdue || (cuff_mmhg > CUT_OFF_MMHG && !has(monitor, DEFECT_NO_CUT_OFF)))
         monitor->state = WAITING;

@@ -105,8 +105,8 @@ static struct fit fit_law(const struct curve_data *data, double closing_mmhg)
 static void state(struct survey *survey, const char *key, const char *label, double value,
                   double standard_error, const char *unit)
 {
-    static const char *const tissue_bound[] = {"v0_ml", "a_per_mmhg", "area_mm2", "modulus_kpa",
-                                               NULL};
+    static const char *const tissue_bound[] = {"v0_ml",       "a_per_mmhg",  "area_mm2",
+                                               "centre_mmhg", "modulus_kpa", NULL};
     double share = text_find(tissue_bound, key) >= 0 ? TISSUE_BOUND_ERROR : LAW_ERROR;
     char name[48];
     snprintf(name, sizeof name, "artery_%s", key);

@@ -30,7 +30,7 @@ static void look_at_gauge(void *context, const struct capture *capture)
         gauge->sum += twin_gauge_mmhg(gauge->bench->twin, gauge->channel);
     else if (!gauge->looks)
         fprintf(stderr, "\n\aRead the gauge on the %s now.\n",
-                gauge->channel == CHANNEL_CUFF ? "cuff" : "line");
+                gauge->channel == CHANNEL_CUFF ? "cuff" : "line, level with the artery,");
     gauge->looks++;
 }
 
@@ -126,11 +126,24 @@ static void calibrate(struct survey *survey, enum channel channel, const struct 
     free(residuals);
 }
 
+// What the sensor shows with no calibration. A head that the zero took for an offset is put back,
+// since the gauge sees it, and the calibration would otherwise add it to every later zero.
+static double uncalibrated_mean(const struct survey *survey, enum channel channel, struct span span)
+{
+    const struct capture *capture = &survey->bench->capture;
+    const struct calibration *calibration = &survey->rig.calibrations[channel];
+    double mmhg = series_mean(capture->traces[channel] + span.from, span_length(span));
+    if (survey->rig.levels.zeroed_in_air & CHANNEL_BIT(channel))
+        mmhg -= calibration->offset; // which a zero at rest would have removed
+    else if (channel != CHANNEL_CUFF)
+        mmhg += capture->zero.unexplained_mmhg;
+    return mmhg / calibration->slope;
+}
+
 // The catheter and the proximal sensor see the same steady pressure, so one gauge serves both.
 static bool calibrate_by_gauge(struct survey *survey, enum channel channel, struct error *error)
 {
     const struct session *session = &survey->session;
-    const struct capture *capture = &survey->bench->capture;
     enum channel channels[] = {channel, CHANNEL_PROXIMAL};
     size_t sensors = channel == CHANNEL_CATHETER &&
                              rig_channels(&survey->rig) & CHANNEL_BIT(CHANNEL_PROXIMAL) &&
@@ -146,8 +159,7 @@ static bool calibrate_by_gauge(struct survey *survey, enum channel channel, stru
                         error))
             return false;
         for (size_t s = 0; s < sensors; s++)
-            shown[s][i] = series_mean(capture->traces[channels[s]] + span.from, span_length(span)) /
-                          survey->rig.calibrations[channels[s]].slope;
+            shown[s][i] = uncalibrated_mean(survey, channels[s], span);
     }
     for (size_t s = 0; s < sensors; s++)
         calibrate(survey, channels[s], &(struct columns){shown[s], reference, count});

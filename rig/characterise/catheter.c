@@ -2,8 +2,6 @@
 #include "common/series.h"
 #include "rig/characterise/survey.h"
 
-#define BUBBLE_HZ 15.0
-#define BUBBLE_DAMPING 0.7
 #define HIGHEST_SEEN_HZ 100.0 // twice the probe's band; a faster resonance leaves no trace in it
 #define MOST_DOUBT_SHARE 0.25 // of the frequency, at 95 %
 // What is left on twins with known parameters, beyond the fits' standard errors.
@@ -27,7 +25,7 @@ static void report_mode(struct survey *survey, struct mode mode, struct mode dou
     step_value(step, "catheter_damping", "Damping", mode.damping, doubt.damping, "");
     survey_set(survey, "catheter", "natural_hz", clamp(mode.natural_hz, 3, 300));
     survey_set(survey, "catheter", "damping", clamp(mode.damping, 0.02, 3));
-    if (mode.natural_hz < BUBBLE_HZ || mode.damping > BUBBLE_DAMPING) {
+    if (catheter_shows_bubble(mode)) {
         json_t *warning = json_printf("the catheter's %.1f Hz and damping of %.2f are the signs of "
                                       "an air bubble; flush the line, and measure again",
                                       mode.natural_hz, mode.damping);

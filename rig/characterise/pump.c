@@ -39,8 +39,9 @@ static const double *probed(const struct survey *survey, size_t trace)
 }
 
 // The measured points are the fit's response times the ratio of the two signals' spectra.
-static void plot_model(struct survey *survey, const struct lumped_model *model)
+static void plot_model(struct survey *survey, const struct lumped_fit *fit)
 {
+    const struct lumped_model *model = &fit->model;
     size_t count = span_length(probe_span(survey));
     const double *catheter = probed(survey, CHANNEL_CATHETER);
     double *fitted = series_new(count), x[CHART_POINTS], y[CHART_POINTS], measured[CHART_POINTS];
@@ -53,6 +54,10 @@ static void plot_model(struct survey *survey, const struct lumped_model *model)
                                                             (double)i / (CHART_POINTS - 1));
     chart_arrays(step_chart(survey->step, "Pump map", "duty", "steady pressure, mmHg", false),
                  "line", NULL, x, 0, y, CHART_POINTS);
+    if (!fit->describes_bench) {
+        free(fitted);
+        return;
+    }
     for (size_t i = 0; i < CHART_POINTS; i++) {
         y[i] = 20 * log10(cabs(lumped_duty_response(model, 100, x[i] = 1 + 0.8 * (double)i)));
         double seen = 0, expected = 0;
@@ -91,19 +96,21 @@ static void find_reach(struct survey *survey, const struct pump_model *model)
         }
         highest[i] = floor(low);
     }
-    json_t *chart = step_chart(survey->step,
-                               "What this bench can play: the highest SBP over a DBP of 60, within "
-                               "0.5 mmHg RMS and the rig's limit",
-                               "pulse rate, bpm", "SBP, mmHg", true);
+    json_t *chart =
+        step_chart(survey->step,
+                   "With the cuff empty: the highest SBP over a DBP of 60 that the pump can follow",
+                   "pulse rate, bpm", "SBP, mmHg", true);
     chart_arrays(chart, "line", NULL, rates, 0, highest, COUNT_OF(rates));
     chart_rule(chart, 'y', REACH_DBP_MMHG, false, "DBP");
-    step_value(survey->step, "highest_sbp_at_60_bpm", "Highest SBP over a DBP of 60, at 60 bpm",
+    step_note(survey->step,
+              "The highest SBP allows %g mmHg RMS for the pump's own limits, and stays within the "
+              "rig's. Under a cuff, an artery that loads the pump can lower it far.",
+              REACH_MMHG);
+    step_value(survey->step, "highest_sbp_at_60_bpm", "Highest SBP over 60, cuff empty, at 60 bpm",
                highest[1], NAN, "mmHg");
-    step_value(survey->step, "highest_sbp_at_200_bpm", "Highest SBP over a DBP of 60, at 200 bpm",
-               highest[COUNT_OF(rates) - 1], NAN, "mmHg");
-    if (!step_check(survey->step, "Pressure at full duty, mmHg", ceiling, AT_LEAST, NEEDED_MMHG, 0))
-        step_note(survey->step, "The pump is too weak for hypertensive subjects; narrow the "
-                                "bypass, or raise the supply's voltage.");
+    step_value(survey->step, "highest_sbp_at_200_bpm",
+               "Highest SBP over 60, cuff empty, at 200 bpm", highest[COUNT_OF(rates) - 1], NAN,
+               "mmHg");
 }
 
 // The drop from the pump's sensor to the arm's goes as the flow, q = C dp/dt + p / R, so it gives
@@ -266,6 +273,9 @@ bool survey_pump(struct survey *survey, struct error *error)
     double ceiling = lumped_pressure(model, 1) + survey->bench->capture.zero.resting_mmhg;
     step_value(survey->step, "pump_full_duty_mmhg", "Pressure at full duty", ceiling,
                uncertainty_of(ceiling, model->residual_mmhg * ceiling / 100, 0.01), "mmHg");
+    if (!step_check(survey->step, "Pressure at full duty, mmHg", ceiling, AT_LEAST, NEEDED_MMHG, 0))
+        step_note(survey->step, "The pump is too weak for hypertensive subjects; narrow the "
+                                "bypass, or raise the supply's voltage.");
     if (chirps.lumped.describes_bench)
         report_lumped(survey, &chirps.lumped);
     else
@@ -274,7 +284,7 @@ bool survey_pump(struct survey *survey, struct error *error)
                                 "controller does not need them.");
     step_value(survey->step, "pump_residual", "Residual of a motor and two resonances, RMS",
                model->residual_mmhg, NAN, "mmHg");
-    plot_model(survey, model);
+    plot_model(survey, &chirps.lumped);
     report_inverse(survey);
     return true;
 }

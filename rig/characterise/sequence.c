@@ -94,7 +94,8 @@ static bool prepare(struct survey *survey, const char *name, const struct run_op
                   !(survey->tables[CHANNEL_CATHETER].count && survey->tables[CHANNEL_CUFF].count);
     if (gauged && highest + 15 > fmin(survey->rig.limits.line_mmhg, survey->rig.limits.cuff_mmhg))
         return FAIL(error,
-                    "%s: calibration: %g mmHg is too near the rig's limits; lower calibration.at",
+                    "%s: calibration: %g mmHg is too near the rig's limits; lower calibration.at "
+                    "in a session file, which 'pulserig new session FILE' writes",
                     session->path, highest);
     return (!*earlier || phantom_load(&survey->earlier, earlier, error)) &&
            choose_steps(survey, error);
@@ -144,7 +145,7 @@ static bool first_models(struct survey *survey, struct error *error)
 static void give_up(struct survey *survey)
 {
     json_t *step = step_new(step_names[STEP_TRACKING], steps[STEP_TRACKING].title);
-    survey->judged = survey->readable = true;
+    survey->judged = true;
     survey->untracked = pump_study_remedy(&survey->study);
     step_note(step, "The other steps were not run: %s.", survey->untracked);
     step_check(step, "Error on trial pulses, mmHg", survey->study.trial.error_mmhg, AT_MOST,

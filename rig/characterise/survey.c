@@ -33,10 +33,11 @@ bool survey_play(struct survey *survey, const struct waveform *waveform, const s
     take.seed = survey_seed(survey);
     bool played =
         bench_take(survey->bench, &take, error) && survey_keep(survey, error) &&
-        (play->settled || FAIL(error,
-                               "the pump cannot hold %.0f mmHg; raise daq.bridge.max_duty or the "
-                               "supply's voltage, or narrow the bypass",
-                               series_max(waveform->mmhg, waveform->count)));
+        (play->settled ||
+         FAIL(error,
+              "the pump cannot hold %.0f mmHg; raise daq.bridge.max_duty or the "
+              "supply's voltage, narrow the bypass, or lower calibration.at in a session file",
+              series_max(waveform->mmhg, waveform->count)));
     free(play);
     return played;
 }

@@ -34,7 +34,8 @@ struct survey {
     json_t *step; // the one in hand
     unsigned takes;
     double cuff_volume_ml, closing_mmhg;
-    bool judged, readable; // by the envelope
+    bool judged;           // fit or unfit
+    bool readable;         // by the envelope
     const char *untracked; // why pulses are not played well enough; NULL if they are
 };
 

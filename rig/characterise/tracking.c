@@ -10,6 +10,7 @@
 #define TOP_MMHG 200.0
 #define BOTTOM_MMHG 35.0
 #define LINE_MARGIN_MMHG 15.0
+#define ABOVE_HEAD_MMHG 25.0
 #define SHOWN_S 3.0
 enum { RECORDING_HZ = 250 };
 
@@ -86,7 +87,10 @@ static void judge_take(struct survey *survey, const struct play *play, const cha
 static bool play_pulse(struct survey *survey, struct pulse pulse, struct outcome *outcome,
                        struct error *error)
 {
-    pulse.sbp = fmin(pulse.sbp, survey->rig.limits.line_mmhg - LINE_MARGIN_MMHG);
+    // No pump takes the line below the reservoir's head, and a run refuses such a subject.
+    double lift = fmax(survey->rig.levels.reservoir_mmhg + ABOVE_HEAD_MMHG - pulse.dbp, 0);
+    pulse.dbp += round(lift);
+    pulse.sbp = fmin(pulse.sbp + round(lift), survey->rig.limits.line_mmhg - LINE_MARGIN_MMHG);
     pulse.dbp = fmin(pulse.dbp, 0.7 * pulse.sbp);
     char name[64];
     snprintf(name, sizeof name, "%g/%g at %g bpm%s", pulse.sbp, pulse.dbp, pulse.pulse_bpm,
@@ -152,7 +156,7 @@ bool survey_tracking(struct survey *survey, struct error *error)
     tracks &= step_check(step, "Pulses that did not settle", !outcome.all_settled, AT_MOST, 0, 0);
     if (!tracks)
         survey->untracked = pump_study_remedy(&survey->study);
-    if (!step_check(step, "Cuff rate error over any 4 s, per cent", outcome.rate_percent,
+    if (!step_check(step, "Worst local cuff rate error, per cent", outcome.rate_percent,
                     MAGNITUDE_AT_MOST, PLAN_CUFF_RATE_PERCENT, 0) &&
         tracks)
         survey->untracked = "the cuff does not keep its rate; wrap it tighter, and check the bleed "

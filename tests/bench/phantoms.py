@@ -9,7 +9,7 @@ from common import pulserig, results, rms, table, write
 from harness import step_values
 
 TWINS = 20
-FIRST_SEED = 201  # the fits and their uncertainties were developed on lower seeds
+FIRST_SEED = 301  # the fits and their uncertainties were developed on lower seeds
 
 
 def hidden_twin(seed):

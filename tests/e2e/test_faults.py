@@ -49,6 +49,12 @@ class Faults(Case):
         self.assertEqual(results["measurements"], self.run_protocol(TWO, rig="phantom: models.yaml", out="unbroken")["measurements"])
         self.pulserig("verify", "out")
 
+    def test_a_resumed_run_keeps_the_model_that_it_identified(self):
+        stopped = self.run_protocol(TWO, rig="twin: {faults: [{kind: dry-pump, at_s: 230}]}", code=3)
+        self.assertEqual(len(stopped["measurements"]), 1)
+        self.assertEqual(self.run_protocol(TWO, "--resume", rig="twin: {}")["measurements"],
+                         self.run_protocol(TWO, out="unbroken")["measurements"])
+
     def start_paced(self, out):
         self.write("rig.yaml", "format: 1\nphantom: models.yaml\ndaq: {limits: {late_ms: 5000}}\n")
         run = self.start("run", self.write("p.yaml", TWO), "--rig", "rig.yaml", "--realtime", "--out", out)

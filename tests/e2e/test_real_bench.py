@@ -92,6 +92,30 @@ class RealBench(Case):
         self.assertGreater(measurement["spikes"], 20)
         self.assertAlmostEqual(measurement["reference"]["sbp"], 120, delta=0.3)
 
+    def test_a_burst_tube_is_not_taken_for_a_broken_sensor(self):
+        self.pulserig("new", "realistic-twin", "bench.yaml")
+        self.run_protocol(ONE, "--rig", "bench.yaml", out="sound", code=1)
+        for at_s in 5, 20.3, 41.6:
+            rig = (self.here / "bench.yaml").read_text() + f"\n  faults: [{{kind: burst-tube, at_s: {at_s}}}]\nphantom: sound/phantom.yaml\n"
+            results = self.run_protocol(ONE, "--rig", self.write("burst.yaml", rig), out=str(at_s), code=3)
+            self.assertEqual(results["trip"]["cause"], "pump-not-following")
+
+    def test_calibration_does_not_store_an_undeclared_head(self):
+        rig = self.write("bench.yaml", "format: 1\ntwin: {circuit: {reservoir_cm: 10}, sensors: {offset_mmhg: 0}}")
+        session = self.write("session.yaml", "format: 1\nsteps: [calibration, catheter]\ncalibration: {at: [60, 180]}")
+        self.assertIn("daq.reservoir_cm", self.pulserig("characterize", session, "--rig", rig, "--out", "out").stdout)
+        self.assertAlmostEqual(self.results()["phantom"]["calibration"]["catheter"]["offset"], 0, delta=0.1)
+
+    def test_a_sluggish_catheter_gives_way_to_the_proximal_sensor_though_a_phantom_holds_it(self):
+        bench = "twin: {catheter: {natural_hz: 7, damping: 0.5}}\n"
+        self.pulserig("characterize", self.write("session.yaml", "format: 1\nsteps: [catheter]"),
+                      "--rig", self.write("bench.yaml", "format: 1\n" + bench), "--out", "phantom")
+        for out, rig in ("fresh", bench), ("stored", bench + "phantom: phantom/phantom.yaml"):
+            results = self.run_protocol(ONE, rig=rig, out=out, code=1)
+            self.assertEqual(results["bench"]["reference_sensor"], "proximal")
+            self.assertIn("flush the line", results["warnings"][0])
+            self.assertAlmostEqual(results["measurements"][0]["reference"]["sbp"], 120, delta=0.3)
+
     def test_a_fault_during_identification_keeps_its_cause(self):
         for kind, cause in ("dry-pump", "pump-not-following"), ("catheter-frozen", "sensor-frozen"), \
                            ("loose-cuff", "cuff-not-following"), ("pump-jam", "over-current"):

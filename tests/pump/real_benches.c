@@ -3,6 +3,7 @@
 #include "common/series.h"
 #include "common/text.h"
 #include "daq/twin/twin.h"
+#include "rig/identification.h"
 #include "rig/pump_identification.h"
 #include "tests/rigging.h"
 #include "tests/suites.h"
@@ -98,6 +99,21 @@ START_TEST(the_model_finds_the_tubes_resonance_and_how_the_artery_moves_it)
 }
 END_TEST
 
+// An artery that snaps shut in open loop can hammer the line past its limit.
+START_TEST(identification_does_not_trip_whatever_its_seed)
+{
+    struct rigging *rigging =
+        rigging_open("twin: {motor: {dead_duty: 0.03}, circuit: {square_bypass: true}, tubing: "
+                     "{length_cm: 50, wall_ms: 2}, " DRAWING "}",
+                     1);
+    ASSERT_OK(identify_missing(rigging->bench, (unsigned)_i + 1,
+                               (struct needs){.cuff = true, .sweeps = true}, &rigging->phantom,
+                               &error));
+    ck_assert_double_lt(rigging->phantom.pump.trial_mmhg, 1);
+    rigging_free(rigging);
+}
+END_TEST
+
 START_TEST(another_benchs_model_rings_and_trips)
 {
     struct rigging *ideal = rigging_new("", 1), *real = rigging_new("twin: {" LONG_TUBE "}", 1);
@@ -110,11 +126,14 @@ END_TEST
 
 START_TEST(a_bench_that_cannot_play_is_refused_in_its_own_terms)
 {
-    struct rigging *rigging =
-        rigging_open("twin: {motor: {inertia_kg_m2: 1e-3, resistance_ohm: 1.2}}", 1);
+    struct rigging *rigging = rigging_open(
+        "twin: {tubing: {length_cm: 450, wall_ms: 2}, circuit: {square_bypass: true}, " DRAWING "}",
+        1);
     struct error error;
-    ck_assert(!identify_pump(rigging->bench, 1, NULL, &rigging->phantom.pump, &error));
-    ASSERT_HAS(error.text, "at its limit too often");
+    ck_assert(!identify_missing(rigging->bench, 1, (struct needs){.cuff = true, .sweeps = true},
+                                &rigging->phantom, &error));
+    ck_assert_msg(!bench_tripped(rigging->bench), "%s", error.text);
+    ASSERT_HAS(error.text, "shorten or widen the tube");
     rigging_free(rigging);
 }
 END_TEST
@@ -122,6 +141,7 @@ END_TEST
 void add_real_bench_tests(Suite *suite)
 {
     add_loop(suite, "real benches", the_true_pressure_follows_under_a_sweep, COUNT_OF(benches));
+    add_loop(suite, "real seeds", identification_does_not_trip_whatever_its_seed, 8);
     add_tests(suite, "real models",
               (const TTest *[]){the_model_finds_the_tubes_resonance_and_how_the_artery_moves_it,
                                 another_benchs_model_rings_and_trips,

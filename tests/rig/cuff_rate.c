@@ -41,16 +41,19 @@ START_TEST(a_local_error_is_found_wherever_it_lies)
 }
 END_TEST
 
-START_TEST(motion_is_allowed_for_but_hides_no_large_error)
+START_TEST(motion_widens_the_window_but_hides_no_large_error)
 {
     double *steady = deflation(0, 0), *fast = deflation(70, 20);
     for (size_t i = 0; i < COUNT; i++) {
-        double motion = 5 * sin(TWO_PI * 1.37 * (double)i / HZ);
+        double motion = 8 * sin(TWO_PI * 1.7 * (double)i / HZ);
         steady[i] += motion;
         fast[i] += motion;
     }
-    ck_assert_double_eq_tol(judge(steady, 0, 0, 0).percent, 0, 1);
-    ck_assert_double_gt(judge(fast, 0, 0, 0).percent, 50);
+    ck_assert_double_eq_tol(judge(deflation(0, 0), 0, 0, 0).window_s, 4, 1e-9);
+    struct rate_error moving = judge(steady, 0, 0, 0);
+    ck_assert_double_eq_tol(moving.percent, 0, 10);
+    ck_assert_double_gt(moving.window_s, 4);
+    ck_assert_double_gt(judge(fast, 0, 0, 0).percent, 20); // the default limit
 }
 END_TEST
 
@@ -110,7 +113,7 @@ void add_cuff_rate_tests(Suite *suite)
 {
     add_tests(suite, "local rate",
               (const TTest *[]){a_local_error_is_found_wherever_it_lies,
-                                motion_is_allowed_for_but_hides_no_large_error,
+                                motion_widens_the_window_but_hides_no_large_error,
                                 steps_are_judged_by_their_mean_rate,
                                 the_hoses_drop_is_no_rate_error, the_limit_holds_on_both_sides,
                                 NULL});

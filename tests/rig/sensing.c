@@ -78,6 +78,29 @@ START_TEST(an_undeclared_head_is_noticed)
 }
 END_TEST
 
+START_TEST(a_head_is_noticed_though_half_the_sensors_stand_at_its_level)
+{
+    struct resting resting = {.values = {[CHANNEL_CATHETER] = 7, [CHANNEL_PROXIMAL] = 8}};
+    ck_assert_double_eq_tol(zero_on(resting).result.unexplained_mmhg, 7.5, 1e-9);
+    resting.channels = CHANNEL_BIT(CHANNEL_CATHETER) | CHANNEL_BIT(CHANNEL_PUMP);
+    resting.values[CHANNEL_PROXIMAL] = 0;
+    ck_assert_double_eq_tol(zero_on(resting).result.unexplained_mmhg, 7, 1e-9);
+}
+END_TEST
+
+// Its height of -12 cm was left out, so it takes its own column for the reservoir's head.
+START_TEST(a_sensor_zeroed_in_air_can_be_contradicted)
+{
+    struct resting resting = {.levels = {.zeroed_in_air = CHANNEL_BIT(CHANNEL_PUMP)},
+                              .values = {[CHANNEL_PUMP] = 8.8}};
+    ck_assert_double_eq_tol(zero_on(resting).result.unexplained_mmhg, -8.8, 1e-9);
+    resting.channels = CHANNEL_BIT(CHANNEL_PUMP);
+    ck_assert_double_eq(zero_on(resting).result.unexplained_mmhg, 0);
+    resting.levels.reservoir_declared = true;
+    ck_assert_double_eq_tol(zero_on(resting).result.unexplained_mmhg, -8.8, 1e-9);
+}
+END_TEST
+
 START_TEST(a_lone_sensor_is_doubted_until_the_height_is_declared)
 {
     struct resting resting = {.channels = CHANNEL_BIT(CHANNEL_CATHETER) | CHANNEL_BIT(CHANNEL_CUFF),
@@ -158,6 +181,8 @@ void add_sensing_tests(Suite *suite)
 {
     add_tests(suite, "sensing",
               (const TTest *[]){a_declared_head_is_kept, an_undeclared_head_is_noticed,
+                                a_head_is_noticed_though_half_the_sensors_stand_at_its_level,
+                                a_sensor_zeroed_in_air_can_be_contradicted,
                                 a_lone_sensor_is_doubted_until_the_height_is_declared,
                                 a_sensor_zeroed_in_air_measures_the_head_for_the_rest,
                                 zeroing_waits_for_the_line_and_for_a_slack_cuff,
