@@ -24,6 +24,7 @@
 #define GOOD_TRIAL_MMHG 0.3
 #define BETTER_SHARE 0.85
 #define WILD_MMHG 35.0
+#define CATCHING_UP_S 1.5 // for the learner to find how the bench has drifted since the fit
 #define WILD_LAG_S 1.0
 #define WARY_SHARE 0.88   // of the ceiling
 #define RETREAT_SHARE 0.8 // of the pulses' top, after a trial that was abandoned
@@ -260,7 +261,7 @@ static bool trying_step(struct program *program, const struct readings *readings
     trying->ticks++;
     trying->saturated_ticks += demand->saturated;
     double error_mmhg = fabs(demand->error_mmhg);
-    if (!demand->closed_loop) // still fading in
+    if (readings->time_s < FADE_IN_S + CATCHING_UP_S)
         error_mmhg = 0;
     lag_step(&trying->error_square, square(error_mmhg), TICK_S / WILD_LAG_S);
     bool wild = error_mmhg > WILD_MMHG || trying->error_square > square(trying->most_rms_mmhg);
