@@ -110,8 +110,10 @@ class Estimators(Case):
         steps = self.run_protocol(TWO.replace("rate_mmhg_s: 4", "profile: stepped") + methods, out="steps", code=(0, 1))
         for smooth, stepped in zip(ramp["measurements"], steps["measurements"]):
             for name, reading in smooth["readings"].items():
+                # The steepest place is found to half a step of 8 mmHg, and on the ramp to half a beat's fall.
+                delta = 8 / 2 + 4 * (60 / 72) / 2 if name == "max-slope" else 4
                 for key in "sbp", "dbp":
-                    self.assertAlmostEqual(stepped["readings"][name][key], reading[key], delta=4, msg=name)
+                    self.assertAlmostEqual(stepped["readings"][name][key], reading[key], delta=delta, msg=name)
 
     def test_piezo_compensation_holds_under_motion(self):
         results = self.run_protocol("lan-motion", code=1)
