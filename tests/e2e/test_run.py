@@ -75,7 +75,8 @@ class Run(Case):
         self.assertEqual([path.name for path in (self.here / "out").iterdir()], ["mine.txt"])
 
     def test_poor_tracking_is_retried_listed_and_never_scored(self):
-        results = self.run_protocol(TWO + "tracking: {sbp: 0.01, retries: 2}\n", code=3)
+        noisy = "twin: {sensors: {noise_mmhg: 1}}"  # which lifts every peak
+        results = self.run_protocol(TWO + "tracking: {sbp: 0.01, retries: 2}\n", rig=noisy, code=3)
         self.assertEqual(results["verdict"], "error")
         for measurement in results["measurements"]:
             self.assertEqual((measurement["status"], measurement["attempts"], measurement["readings"]),
