@@ -79,21 +79,39 @@ static bool add_model(struct phantom *phantom, const char *key, json_t *model, s
     return added;
 }
 
+static bool add_cuff(struct bench *bench, uint64_t seed, struct needs needs,
+                     struct phantom *phantom, struct error *error)
+{
+    if (!needs.cuff || phantom->has_cuff)
+        return true;
+    struct cuff_model cuff;
+    return identify_cuff(bench, seed, &cuff, NULL, error) &&
+           add_model(phantom, "cuff", cuff_model_json(&cuff), error);
+}
+
+// The chirps come first, so that a dead pump is found in seconds. The pulses need the cuff's
+// sweeps.
+static bool add_pump_and_cuff(struct bench *bench, uint64_t seed, struct needs needs,
+                              struct phantom *phantom, struct error *error)
+{
+    struct pump_study study = {0};
+    bool studied = study_chirps(bench, seed, &study, error) &&
+                   add_cuff(bench, seed, needs, phantom, error) &&
+                   study_pulses(bench, seed, needs.sweeps ? &phantom->cuff : NULL, &study, error);
+    pump_study_free(&study);
+    if (!studied || !pump_study_usable(&study, error))
+        return false;
+    return add_model(phantom, "pump", model_json(&study.model), error);
+}
+
 bool identify_missing(struct bench *bench, uint64_t seed, struct needs needs,
                       struct phantom *phantom, struct error *error)
 {
-    if (needs.cuff && !phantom->has_cuff) { // first, since the pump is measured under its sweeps
-        struct cuff_model cuff;
-        if (!identify_cuff(bench, seed, &cuff, NULL, error) ||
-            !add_model(phantom, "cuff", cuff_model_json(&cuff), error))
-            return false;
-    }
-    if (phantom_lacks_pump(phantom, needs)) {
-        struct pump_model pump;
-        if (!identify_pump(bench, seed, needs.sweeps ? &phantom->cuff : NULL, &pump, error) ||
-            !add_model(phantom, "pump", model_json(&pump), error))
-            return false;
-    }
+    if (phantom_lacks_pump(phantom, needs) &&
+        !add_pump_and_cuff(bench, seed, needs, phantom, error))
+        return false;
+    if (!add_cuff(bench, seed, needs, phantom, error))
+        return false;
     if (needs.tube && !phantom->has_tube) {
         struct tube_model tube;
         return identify_tube(bench, seed, phantom, &tube, error) &&

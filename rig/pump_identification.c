@@ -374,21 +374,13 @@ void pump_study_free(struct pump_study *study)
     evidence_free(&study->evidence);
 }
 
-bool identify_pump(struct bench *bench, uint64_t seed, const struct cuff_model *cuff,
-                   struct pump_model *model, struct error *error)
+bool pump_study_usable(const struct pump_study *study, struct error *error)
 {
-    struct pump_study study = {0};
-    bool studied =
-        study_chirps(bench, seed, &study, error) && study_pulses(bench, seed, cuff, &study, error);
-    pump_study_free(&study);
-    if (!studied)
-        return false;
-    if (study.trial.abandoned)
+    if (study->trial.abandoned)
         return FAIL(error, "every trial of the pump's model went wild: %s",
-                    pump_study_remedy(&study));
-    if (!(study.trial.error_mmhg <= HOPELESS_TRIAL_MMHG))
-        return FAIL(error, "trial pulses came out %.1f mmHg RMS off: %s", study.trial.error_mmhg,
-                    pump_study_remedy(&study));
-    *model = study.model;
+                    pump_study_remedy(study));
+    if (!(study->trial.error_mmhg <= HOPELESS_TRIAL_MMHG))
+        return FAIL(error, "trial pulses came out %.1f mmHg RMS off: %s", study->trial.error_mmhg,
+                    pump_study_remedy(study));
     return true;
 }

@@ -40,8 +40,7 @@ bool study_pulses(struct bench *bench, uint64_t seed, const struct cuff_model *c
 const char *pump_study_remedy(const struct pump_study *study);
 void pump_study_free(struct pump_study *study);
 
-// Both parts. It also fails if the trial shows that nothing could be played.
-bool identify_pump(struct bench *bench, uint64_t seed, const struct cuff_model *cuff,
-                   struct pump_model *model, struct error *error);
+// False, with the reason, if the trial shows that nothing could be played.
+bool pump_study_usable(const struct pump_study *study, struct error *error);
 
 #endif
