@@ -119,7 +119,7 @@ class RealBench(Case):
     def test_a_fault_during_identification_keeps_its_cause(self):
         for kind, cause in ("dry-pump", "pump-not-following"), ("catheter-frozen", "sensor-frozen"), \
                            ("loose-cuff", "cuff-not-following"), ("pump-jam", "over-current"):
-            for at_s in 5, 100:
+            for at_s in 0.5, 100:
                 with self.subTest(kind=kind, at_s=at_s):
                     rig = f"twin: {{faults: [{{kind: {kind}, at_s: {at_s}}}]}}"
                     self.assertEqual(self.run_protocol(ONE, rig=rig, out=f"{kind}-{at_s}", code=3)["trip"]["cause"], cause)
