@@ -16,9 +16,10 @@
 #define LESSON_S ((double)LESSON_FRAMES / FRAME_HZ)
 _Static_assert(TERM_COUNT % LESSON_PARTS == 0, "the parts are equal");
 
-// How far a weight may be from its identified value, and how far it may wander in a second.
+// How far a weight may be from its identified value, and how far it may wander in a second: at any
+// time, and in addition for each USUAL_BIAS_MMHG of a surprise that keeps its sign.
 struct doubt {
-    double spread, wander;
+    double spread, wander, drift;
 };
 
 static double largest_weight(const struct inverse_model *model, enum term from, enum term to)
@@ -32,10 +33,11 @@ static double largest_weight(const struct inverse_model *model, enum term from, 
 static struct doubt doubt_of(const struct inverse_model *model, enum term term)
 {
     // Supply, bypass and winding all drift. Any faster, and these would chase the pulse itself.
+    // They scale the pressure more than they shift it, so fast drift goes mostly to the gains.
     if (term == TERM_OFFSET)
-        return (struct doubt){.spread = 8, .wander = 0.15}; // mmHg
-    if (term == TERM_PRESSURE || term == TERM_ROOT)
-        return (struct doubt){.spread = 0.08, .wander = 0.002}; // shares, as are the next two
+        return (struct doubt){.spread = 8, .wander = 0.15, .drift = 0.15}; // mmHg
+    if (term == TERM_PRESSURE || term == TERM_ROOT) // shares, as are the next two
+        return (struct doubt){.spread = 0.08, .wander = 0.002, .drift = 0.006};
     if (term < TERM_TRIM)
         return (struct doubt){.spread = 0.01, .wander = 0.0003};
     if (term < TERM_VOLUME)
@@ -58,6 +60,7 @@ void learner_init(struct learner *learner, const struct inverse_model *model)
         struct doubt doubt = doubt_of(model, term);
         learner->spread[term] = doubt.spread;
         learner->wander[term] = square(doubt.wander) * LESSON_S;
+        learner->drift[term] = square(doubt.drift) * LESSON_S;
         learner->covariance[term][term] = square(doubt.spread);
     }
 }
@@ -98,7 +101,7 @@ static void finish_lesson(struct learner *learner)
     retreat_if_hurting(learner, surprise, after_drift);
     // A surprise that keeps its sign from beat to beat is drift, and faster than was allowed for.
     lag_step(&learner->bias_mmhg, surprise, LESSON_S / JUDGE_S);
-    learner->unrest = 1 + fmin(square(learner->bias_mmhg / USUAL_BIAS_MMHG), MOST_UNREST);
+    learner->unrest = fmin(square(learner->bias_mmhg / USUAL_BIAS_MMHG), MOST_UNREST);
 
     // Where much stays unexplained, one lesson counts for less.
     double noise = square(NOISE_MMHG) + learner->learned_square;
@@ -122,7 +125,7 @@ void learner_work(struct learner *learner)
         series_add_scaled(row, learner->gain, -learner->gain[term], TERM_COUNT);
         // Doubt about a term that is never exercised grows back only to where it began.
         if (row[term] < square(learner->spread[term]))
-            row[term] += learner->wander[term] * (term <= TERM_ROOT ? learner->unrest : 1);
+            row[term] += learner->wander[term] + learner->unrest * learner->drift[term];
         learner->leverage[term] = series_dot(row, learner->terms, TERM_COUNT);
     }
     if (learner->rows_left == 0)

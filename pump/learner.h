@@ -15,12 +15,13 @@ struct learner {
     double changes[TERM_COUNT]; // to the model's weights
     double covariance[TERM_COUNT][TERM_COUNT];
     double spread[TERM_COUNT], wander[TERM_COUNT]; // SD at the start; variance gained in a lesson
+    double drift[TERM_COUNT];                      // more variance, for each unit of `unrest`
     // The lesson in hand:
     double terms[TERM_COUNT], missed_mmhg;
     double leverage[TERM_COUNT]; // covariance times terms
     size_t rows_left;
     double gain[TERM_COUNT];  // of the last lesson, which the covariance has yet to take in
-    double bias_mmhg, unrest; // the recent mean surprise, and the factor that it puts on drift
+    double bias_mmhg, unrest; // the recent mean surprise, and its square over the usual one's
     // Mean squares of recent misses, with the changes and with the offset's alone.
     double learned_square, unlearned_square;
 };
