@@ -45,6 +45,15 @@ double series_rms_difference(const double *a, const double *b, size_t count)
     return count ? sqrt(sum / (double)count) : NAN;
 }
 
+void series_block_differences(const double *a, const double *b, size_t blocks, size_t block_length,
+                              double *means)
+{
+    for (size_t block = 0; block < blocks; block++) {
+        size_t from = block * block_length;
+        means[block] = series_mean(a + from, block_length) - series_mean(b + from, block_length);
+    }
+}
+
 double series_quantile(const double *values, size_t count, double share)
 {
     if (!count)

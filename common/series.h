@@ -20,6 +20,10 @@ double series_dot(const double *a, const double *b, size_t count);
 // sum += scale * values; the two must not overlap.
 void series_add_scaled(double *sum, const double *values, double scale, size_t count);
 
+// The mean of a - b over each of `blocks` runs of `block_length` values.
+void series_block_differences(const double *a, const double *b, size_t blocks, size_t block_length,
+                              double *means);
+
 // Indexes of the extremes in [from, to), which must not be empty.
 size_t series_highest(const double *values, size_t from, size_t to);
 size_t series_lowest(const double *values, size_t from, size_t to);

@@ -51,11 +51,8 @@ static void residuals(const double *x, const void *data, double *out)
     const struct passage *passage = data;
     struct catheter_fit fit = fit_of(x);
     catheter_simulate(&fit, passage->proximal, passage->count, passage->simulated);
-    for (size_t i = 0; i < passage->count / FIT_STRIDE; i++) {
-        out[i] = 0;
-        for (size_t k = FIT_STRIDE * i; k < FIT_STRIDE * (i + 1); k++)
-            out[i] += (passage->catheter[k] - passage->simulated[k]) / FIT_STRIDE;
-    }
+    series_block_differences(passage->catheter, passage->simulated, passage->count / FIT_STRIDE,
+                             FIT_STRIDE, out);
 }
 
 struct catheter_fit catheter_fit(const double *proximal, const double *catheter, size_t count)

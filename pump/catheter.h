@@ -6,6 +6,9 @@
 
 #include <stdbool.h>
 
+// The most, as a share, by which the proximal sensor is scaled to agree with the catheter.
+#define MOST_SENSOR_MISMATCH 0.2
+
 // catheter = gain * mode(proximal) + offset
 struct catheter_fit {
     struct mode mode, mode_sd;

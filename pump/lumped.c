@@ -20,6 +20,12 @@ double lumped_pressure(const struct lumped_model *model, double duty)
     return square(motor_steady_speed(&model->motor, duty));
 }
 
+double lumped_head_step(const struct motor *motor, double *speed, const struct bridge *applied)
+{
+    *speed = motor_next_speed(motor, *speed, applied->duty, applied->enable);
+    return square(*speed);
+}
+
 double complex lumped_response(const struct lumped_model *model, double hz)
 {
     return mode_response(model->modes[0], hz) * mode_response(model->modes[1], hz) *

@@ -6,6 +6,7 @@
 #ifndef PUMP_LUMPED_H
 #define PUMP_LUMPED_H
 
+#include "pump/bridge.h"
 #include "pump/mode.h"
 #include "pump/motor.h"
 
@@ -22,6 +23,8 @@ struct lumped_model {
 struct motor lumped_motor(double dead_band, double linear, double quadratic, double inertia_s);
 // The steady pressure at a duty, above the reservoir's.
 double lumped_pressure(const struct lumped_model *model, double duty);
+// One tick of the rotor, whose `speed` starts from 0. Returns the head that it makes.
+double lumped_head_step(const struct motor *motor, double *speed, const struct bridge *applied);
 // From head to reading.
 double complex lumped_response(const struct lumped_model *model, double hz);
 // From duty to reading, for small swings about a pressure, as a share of the steady gain.

@@ -48,12 +48,10 @@ static void residuals(const double *x, const void *data, double *out)
     const struct samples *samples = data;
     struct lumped_model model = model_of(x);
     lumped_simulate(&model, samples->duty, samples->count, samples->simulated);
-    for (size_t i = 0; i < samples->count / FIT_STRIDE; i++) {
-        out[i] = 0;
-        for (size_t k = FIT_STRIDE * i; k < FIT_STRIDE * (i + 1); k++)
-            out[i] +=
-                (samples->resting_mmhg + samples->simulated[k] - samples->mmhg[k]) / FIT_STRIDE;
-    }
+    size_t blocks = samples->count / FIT_STRIDE;
+    series_block_differences(samples->simulated, samples->mmhg, blocks, FIT_STRIDE, out);
+    for (size_t i = 0; i < blocks; i++)
+        out[i] += samples->resting_mmhg;
 }
 
 // White noise changes from sample to sample by sqrt(2) times its RMS. A misfit changes by less.

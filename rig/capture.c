@@ -9,7 +9,6 @@
 #include "pump/catheter.h"
 
 #define TARGET_RANGE_MMHG 400.0
-#define MOST_MISMATCH 0.2 // of two sensors' gains
 #define REFERENCE_LABEL "reference"
 enum { FIRST_CAPACITY = 1 << 17 };
 
@@ -138,7 +137,7 @@ static double *proximal_as_reference(const struct capture *capture, struct span 
             series_mean(capture->traces[CHANNEL_CATHETER] + span.from, span_length(span)) /
             series_mean(proximal + span.from, span_length(span));
         for (size_t i = 0; i < capture->count; i++)
-            reference[i] *= clamp(gain, 1 - MOST_MISMATCH, 1 + MOST_MISMATCH);
+            reference[i] *= clamp(gain, 1 - MOST_SENSOR_MISMATCH, 1 + MOST_SENSOR_MISMATCH);
     }
     return reference;
 }

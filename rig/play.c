@@ -3,13 +3,13 @@
 
 #include "common/memory.h"
 #include "common/units.h"
+#include "pump/catheter.h"
 
 #define CLOSE_ENOUGH_MMHG 0.3
 #define STILL_IMPROVING 0.8
 #define ERROR_LAG_S 0.004 // about the band of a recording
 #define MATCH_LAG_S 2.0
 #define MATCH_PRIOR_MMHG 5.0 // below about this pressure, the sensors are taken to match
-#define MOST_MISMATCH 0.2
 #define SPARE_S 60.0
 enum { GOOD_BEATS = 2, MOST_SETTLING_BEATS = 40 };
 
@@ -22,7 +22,7 @@ static double matched_proximal(struct sensor_match *match, const double *values)
     lag_step(&match->product, as_catheter * values[CHANNEL_CATHETER], TICK_S / MATCH_LAG_S);
     lag_step(&match->square, square(as_catheter), TICK_S / MATCH_LAG_S);
     double gain = (match->product + prior) / (match->square + prior);
-    return proximal * clamp(gain, 1 - MOST_MISMATCH, 1 + MOST_MISMATCH);
+    return proximal * clamp(gain, 1 - MOST_SENSOR_MISMATCH, 1 + MOST_SENSOR_MISMATCH);
 }
 
 static double sensed_mmhg(struct play *play, const struct readings *readings)
@@ -80,10 +80,8 @@ static void drive_pump(struct play *play, const struct readings *readings, struc
     demand->closed_loop = play->setup.mode == CONTROL_CLOSED_LOOP && input.learning;
     demand->target_mmhg = due.true_mmhg;
     // What the duty should give by the plain steady map, whatever has been learned since.
-    play->lumped_speed =
-        motor_next_speed(&play->setup.phantom->pump.lumped.motor, play->lumped_speed,
-                         readings->bridge.duty, readings->bridge.enable);
-    demand->expected_line_mmhg = square(play->lumped_speed);
+    demand->expected_line_mmhg = lumped_head_step(&play->setup.phantom->pump.lumped.motor,
+                                                  &play->lumped_speed, &readings->bridge);
     demand->error_mmhg =
         lag_step(&play->error_mmhg, input.target_mmhg - input.mmhg, TICK_S / ERROR_LAG_S);
 }

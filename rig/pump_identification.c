@@ -156,9 +156,8 @@ static bool pulsing_step(struct program *program, const struct readings *reading
     demand->outputs.duty =
         pulse_probe_step(&pulsing->probe, readings->time_s, highest_in_line(readings),
                          readings->values[pulsing->sensor]);
-    pulsing->speed = motor_next_speed(&pulsing->probe.motor, pulsing->speed, readings->bridge.duty,
-                                      readings->bridge.enable);
-    demand->expected_line_mmhg = square(pulsing->speed);
+    demand->expected_line_mmhg =
+        lumped_head_step(&pulsing->probe.motor, &pulsing->speed, &readings->bridge);
     return pulsing->cuff->program.step(&pulsing->cuff->program, readings, demand);
 }
 

@@ -122,7 +122,7 @@ START_TEST(holds_the_pressure_while_supply_and_bypass_drift)
 
     rigging =
         rigging_new("twin: {drift: {supply_percent: 10, bypass_percent: 20, period_s: 20}}", 1);
-    ck_assert_double_le(play_pulse(rigging, pulse, CONTROL_CLOSED_LOOP).rmse, 1);
+    ck_assert_double_le(play_pulse(rigging, pulse, CONTROL_CLOSED_LOOP).rmse, 0.7);
     rigging_free(rigging);
 }
 END_TEST
