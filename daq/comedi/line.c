@@ -2,8 +2,7 @@
 #include "daq/comedi/line.h"
 
 #include "common/units.h"
-
-enum { PULSE_TICKS = 40 }; // 25 Hz: slow enough for a solenoid, and well above the pulse
+#include "daq/pulse_width.h"
 
 int card_locate(comedi_t *device, const struct line_wiring *wiring, struct error *error)
 {
@@ -105,13 +104,7 @@ bool line_modulate(struct card_line *line, double level, size_t tick)
     if (line->analog)
         return (level > 0 && (tick + line->wiring.channel) % ANALOG_TICKS) ||
                line_set(line, clamp(level, 0, 1));
-    if (!(level > 0))
-        line->owed = 0;
-    else if (tick % PULSE_TICKS == 0)
-        line->owed = fmin(line->owed, 1) + fmin(level, 1) * PULSE_TICKS;
-    bool on = line->owed >= 1;
-    line->owed -= on;
-    return line_set(line, on);
+    return line_set(line, pulse_width_step(&line->owed, level, tick));
 }
 
 bool line_make_safe(struct card_line *line)

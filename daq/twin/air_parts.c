@@ -3,13 +3,13 @@
 
 #include "common/filter.h"
 #include "common/units.h"
+#include "daq/pulse_width.h"
 
 // Plausible for the parts of a home monitor; none was measured.
 #define PUMP_LAG_S 0.05
 #define VALVE_LAG_S 0.015
 #define SOLENOID_LAG_S 0.002 // its plunger snaps across
 #define SETTLED 1e-9 // ends an approach, which would otherwise decay into slow subnormal numbers
-enum { PULSE_TICKS = 40 }; // the period at which a card pulses a digital line
 
 static double follow(double *state, double drive, double lag_s)
 {
@@ -50,24 +50,10 @@ static double step_proportional_valve(struct air_parts *parts, const struct cuff
     return follow(&parts->bleed, opening, VALVE_LAG_S);
 }
 
-// As a card does it: one pulse of whole ticks in each period, with the fraction carried over.
-static bool pulse(struct air_parts *parts, double drive)
-{
-    bool period_starts = parts->ticks++ % PULSE_TICKS == 0;
-    if (!(drive > 0))
-        parts->owed_ticks = 0;
-    else if (period_starts)
-        parts->owed_ticks = fmin(parts->owed_ticks, 1) + fmin(drive, 1) * PULSE_TICKS;
-    if (parts->owed_ticks < 1)
-        return false;
-    parts->owed_ticks -= 1;
-    return true;
-}
-
 // Each pulse loses its first `bleed_pull_in_ms`, while the coil's current builds.
 static double step_solenoid(struct air_parts *parts, const struct cuff_settings *cuff, double drive)
 {
-    if (pulse(parts, drive))
+    if (pulse_width_step(&parts->owed_ticks, drive, parts->ticks++))
         parts->energised_ticks += 1;
     else
         parts->energised_ticks = 0;
