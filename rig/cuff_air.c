@@ -33,10 +33,8 @@ static double leak_flow(const struct cuff_air *air, const struct cuff_model *mod
 
 // level = predicted + the mean over one beat of (measured - predicted). What the rig does itself
 // shows at once, and nothing shows at the pulse's rate or at any harmonic.
-static void update_level(struct cuff_air *air, double beat_s, double measured_mmhg)
+static void update_level(struct cuff_air *air, size_t window, double surprise)
 {
-    size_t window = (size_t)clamp(beat_s * TICK_HZ + 0.5, 1, LONGEST_BEAT_TICKS);
-    double surprise = measured_mmhg - air->predicted_mmhg;
     air->surprise_sum += surprise - air->surprises[air->slot];
     air->surprises[air->slot] = surprise;
     if (++air->slot >= window)
@@ -45,7 +43,7 @@ static void update_level(struct cuff_air *air, double beat_s, double measured_mm
 }
 
 void cuff_air_observe(struct cuff_air *air, const struct cuff_model *model, double beat_s,
-                      double sensor_mmhg)
+                      double sensor_mmhg, double artery_mmhg)
 {
     if (air->ticks++ == 0)
         air->predicted_mmhg = air->bladder_mmhg = air->level_mmhg = sensor_mmhg;
@@ -54,7 +52,7 @@ void cuff_air_observe(struct cuff_air *air, const struct cuff_model *model, doub
     air->asked_pump = air->asked_vent = 0;
 
     double flow = air->pump_flow - air->vent_flow;
-    air->stiffness = cuff_stiffness(model, air->level_mmhg);
+    air->stiffness = cuff_stiffness(model, air->level_mmhg) * (1 - air->softening.artery_share);
     double rise_mmhg_s = air->stiffness * (flow - leak_flow(air, model));
     double cooling = cooling_mmhg_s(air, model);
     air->warmth_mmhg += (model->cooling_share * rise_mmhg_s - cooling) * TICK_S;
@@ -64,7 +62,10 @@ void cuff_air_observe(struct cuff_air *air, const struct cuff_model *model, doub
     air->hose_drop_mmhg = model->hose_s * flow;
     double measured_mmhg = sensor_mmhg - air->hose_drop_mmhg;
     lag_step(&air->bladder_mmhg, measured_mmhg, TICK_S / RIPPLE_LAG_S);
-    update_level(air, beat_s, measured_mmhg);
+    size_t beat_ticks = (size_t)clamp(beat_s * TICK_HZ + 0.5, 1, LONGEST_BEAT_TICKS);
+    double surprise_mmhg = measured_mmhg - air->predicted_mmhg;
+    update_level(air, beat_ticks, surprise_mmhg);
+    cuff_softening_step(&air->softening, beat_ticks, artery_mmhg, surprise_mmhg);
 }
 
 double cuff_air_flow_for(const struct cuff_air *air, const struct cuff_model *model,

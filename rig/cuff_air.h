@@ -3,11 +3,13 @@
 #define RIG_CUFF_AIR_H
 
 #include "daq/daq.h"
+#include "daq/pulse_width.h"
 #include "rig/cuff_model.h"
+#include "rig/cuff_softening.h"
 
 enum {
     LONGEST_BEAT_TICKS = 3000,
-    CUFF_PULSE_TICKS = 40, // of the dither and the pulsed dump: 25 Hz, well above the pulse
+    CUFF_PULSE_TICKS = PULSE_PERIOD_TICKS, // the dither and the pulsed dump keep a solenoid's time
 };
 
 // Starts from {0}. All pressures are in mmHg.
@@ -18,13 +20,14 @@ struct cuff_air {
     double warmth_mmhg;    // what a sealed cuff will lose as its air cools
     double dump_pulsed_s;  // for which the dump valve has had to help
 
-    double stiffness;                     // at the level
+    double stiffness;                     // at the level, with the artery
     double asked_pump, asked_vent;        // flows, as in the model
     double pump_flow, vent_flow;          // the same, after their lags
     double predicted_mmhg;                // by the model alone
     double surprises[LONGEST_BEAT_TICKS]; // measured less predicted, over the last beat
     double surprise_sum;
     size_t slot, ticks;
+    struct cuff_softening softening;
 };
 
 struct cuff_request {
@@ -36,7 +39,7 @@ struct cuff_request {
 
 // Call first in every tick. `beat_s` must not change.
 void cuff_air_observe(struct cuff_air *air, const struct cuff_model *model, double beat_s,
-                      double sensor_mmhg);
+                      double sensor_mmhg, double artery_mmhg);
 // Then at most one of these. With neither, the cuff is taken as sealed.
 void cuff_air_drive(struct cuff_air *air, const struct cuff_model *model,
                     struct cuff_request request, struct outputs *outputs);

@@ -282,7 +282,7 @@ bool cuff_cycle_step(struct cuff_cycle *cycle, double cuff_mmhg, struct demand *
     if (cycle->leg >= cycle->legs.count)
         return false;
     const struct leg *leg = &cycle->legs.items[cycle->leg];
-    cuff_air_observe(&cycle->air, &cycle->model, cycle->beat_s, cuff_mmhg);
+    cuff_air_observe(&cycle->air, &cycle->model, cycle->beat_s, cuff_mmhg, demand->artery_mmhg);
     if (cycle->elapsed_s == 0)
         begin_leg(cycle, leg);
     demand->phase = leg->phase;

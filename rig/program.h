@@ -33,6 +33,7 @@ struct overdue {
 struct demand {
     struct outputs outputs; // its duty has yet to pass the bridge's limits
     double target_mmhg;
+    double artery_mmhg;  // arrives as read upstream of the cuff, for the cuff's controller
     double bladder_mmhg; // arrives as the cuff's reading, for a program to correct for the hose
     double expected_line_mmhg, expected_cuff_mmhg; // for the guard; NaN if unknown
     enum phase phase;

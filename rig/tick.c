@@ -69,7 +69,8 @@ static bool step_program(struct loop *loop, struct trip *trip)
 static bool control(struct loop *loop, bool late, struct trip *trip)
 {
     struct demand *demand = &loop->demand;
-    *demand = (struct demand){.bladder_mmhg = loop->readings.values[CHANNEL_CUFF],
+    *demand = (struct demand){.artery_mmhg = loop->readings.values[rig_reference(loop->rig)],
+                              .bladder_mmhg = loop->readings.values[CHANNEL_CUFF],
                               .expected_line_mmhg = NAN,
                               .expected_cuff_mmhg = NAN};
     bool going = step_program(loop, trip);

@@ -52,6 +52,60 @@ START_TEST(keeps_its_rate_over_every_ten_seconds)
 }
 END_TEST
 
+static const struct {
+    struct pulse pulse;
+    enum profile_kind kind;
+} soft_sweeps[] = {
+    {{120, 80, 60, 0.36}, PROFILE_DEFLATE},
+    {{120, 80, 60, 0.36}, PROFILE_INFLATE},
+    {{110, 85, 45, 0.36}, PROFILE_DEFLATE},
+};
+
+// Near the mean pressure, an adult's artery more than doubles this cuff's compliance.
+START_TEST(keeps_its_rate_over_an_artery_that_is_softer_than_the_cuff)
+{
+    struct rigging *rigging = rigging_new("twin: {cuff: {volume_ml: 15}}", 1);
+    struct waveform waveform = waveform_synthesise(&soft_sweeps[_i].pulse, 0);
+    struct cuff_profile profile = {soft_sweeps[_i].kind, 3, 0, 160, 40};
+    struct legs legs = legs_for_profile(&profile, MOTION_NONE);
+    struct played played = rigging_play(rigging, &waveform, &legs, CONTROL_CLOSED_LOOP);
+    ck_assert(played.finished);
+    const struct capture *capture = &rigging->bench->capture;
+    struct span span = capture_phases(capture, PHASE_SWEEP, PHASE_SWEEP);
+    const double *cuff = capture->traces[CHANNEL_CUFF];
+    size_t beat = count_of(waveform.beat_s * TICK_HZ);
+    for (size_t at = span.from; at + 4000 + beat < span.to; at += 250)
+        ck_assert_double_eq_tol(
+            fabs(series_mean(cuff + at + 4000, beat) - series_mean(cuff + at, beat)) / 4, 3,
+            0.2 * 3);
+    recording_free(&played.recording);
+    waveform_free(&waveform);
+    rigging_free(rigging);
+}
+END_TEST
+
+// A sawtooth in the artery; the cuff gets `share` of it, and a sway at the same rate.
+static double softening_after(double share, double sway_mmhg, double sway_rad)
+{
+    struct cuff_softening softening = {0};
+    for (int tick = 0; tick < 4000; tick++) {
+        double phase = tick % 1000 / 1000.0;
+        double artery_mmhg = 80 + 40 * fmin(phase / 0.1, (1 - phase) / 0.9);
+        double cuff_mmhg = share * artery_mmhg + sway_mmhg * sin(TWO_PI * phase + sway_rad);
+        cuff_softening_step(&softening, 1000, artery_mmhg, cuff_mmhg);
+    }
+    return softening.artery_share;
+}
+
+START_TEST(the_arterys_share_comes_from_the_pulse_and_not_from_motion)
+{
+    ck_assert_double_eq_tol(softening_after(0.5, 0, 0), 0.5, 0.01);
+    ck_assert_double_eq(softening_after(0.95, 0, 0), 0.75);
+    for (int i = 0; i < 8; i++)
+        ck_assert_double_lt(softening_after(0.06, 4, i * TWO_PI / 8), 0.01);
+}
+END_TEST
+
 static double swing_at(struct rigging *rigging, double mmhg, enum leg_kind kind)
 {
     struct waveform waveform = waveform_synthesise(&normal, 0);
@@ -122,8 +176,11 @@ void add_cuff_tests(Suite *suite)
     add_real_cuff_tests(suite);
     add_cuff_rate_tests(suite);
     add_loop(suite, "cuff rate", keeps_its_rate_over_every_ten_seconds, COUNT_OF(cycles));
+    add_loop(suite, "cuff rate", keeps_its_rate_over_an_artery_that_is_softer_than_the_cuff,
+             COUNT_OF(soft_sweeps));
     add_tests(suite, "cuff",
               (const TTest *[]){the_controller_leaves_the_oscillations_alone,
+                                the_arterys_share_comes_from_the_pulse_and_not_from_motion,
                                 a_silicone_tube_has_no_peak,
                                 a_dump_ends_though_the_zero_has_drifted,
                                 the_papers_corrections_come_out_right, NULL});
