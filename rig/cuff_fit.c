@@ -1,188 +1,22 @@
-// A prediction-error fit. Weak priors hold whatever a take does not show at the value of ideal
-// parts.
+// A prediction-error fit, in stages from rough guesses.
 #include "rig/cuff_fit.h"
 
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
+#include "rig/cuff_parameters.h"
 
 #include <string.h>
 
-#define MEMORY_S 0.5          // over which the prediction is drawn back to the measurement
-#define BRISK_MMHG_S 8.0      // above this an error counts as a share of the rate
-#define PRIOR_MMHG 0.15       // what one spread from a prior costs, as the error of one block
-#define KNOT_SPREAD 0.5       // of the logarithm of stiffness, from one knot to the next
 #define FALLING_MMHG_S 10     // faster than air cools, so the valve is surely open
-#define LEAST_VALVE_SPAN 0.02 // of drive, from shut to fully open
-#define STRAIGHT_POWER 0.005  // either side of 1; a straight valve costs the tick less
 #define CONVERGED_SHARE 0.995 // of the error, from one round to the next
-enum { RATE_REACH_BLOCKS = 3, PUMP_STOP_BLOCKS = 6, ROUND_ITERATIONS = 4, MOST_ROUNDS = 20 };
+enum { PUMP_STOP_BLOCKS = 6, ROUND_ITERATIONS = 4, MOST_ROUNDS = 20 };
 
-// Scales are fitted as logarithms.
-enum parameter {
-    LOG_INFLATE,
-    DROOP_SHARE, // at 100 mmHg
-    PUMP_THRESHOLD,
-    LOG_PUMP_LAG,
-    HOSE,
-    COOLING_SHARE,
-    LOG_COOLING,
-    LEAK,
-    LOG_STIFFNESS, // at each knot but the rated one
-    LOG_DUMP = LOG_STIFFNESS + CUFF_KNOTS - 1,
-    LOG_BLEED,
-    BLEED_THRESHOLD,
-    BLEED_FULL,
-    LOG_BLEED_POWER,
-    LOG_BLEED_LEAST,
-    BLEED_BACKLASH,
-    BLEED_ASSIST,
-    PARAMETER_COUNT
-};
 _Static_assert((int)PARAMETER_COUNT <= (int)FIT_MOST_PARAMETERS, "the solver has room");
-
-static const struct {
-    enum parameter parameter;
-    double usual, spread;
-} priors[] = {
-    {DROOP_SHARE, 0, 0.5},
-    {PUMP_THRESHOLD, 0, 0.5},
-    {LOG_PUMP_LAG, -3, 1},
-    {HOSE, 0, 1},
-    {COOLING_SHARE, 0, 0.1},
-    {LOG_COOLING, 0.5, 0.5},
-    {LEAK, 0, 0.1},
-    {LOG_DUMP, 4, 5},
-    {BLEED_FULL, 1, 0.1},
-    {LOG_BLEED_POWER, 0, 0.3},
-    {LOG_BLEED_LEAST, -2.5, 0.7},
-    {BLEED_BACKLASH, 0, 0.05},
-    {BLEED_ASSIST, 0, 0.02},
-};
-enum { PRIOR_COUNT = COUNT_OF(priors) + CUFF_KNOTS - 1 };
-
-static double bounded_exp(double logarithm, double low, double high)
-{
-    return clamp(exp(logarithm), low, high);
-}
-
-static double log_stiffness(const double *x, size_t knot)
-{
-    if (knot == CUFF_RATED_KNOT)
-        return 0;
-    return x[LOG_STIFFNESS + knot - (knot > CUFF_RATED_KNOT)];
-}
-
-static struct cuff_model model_of(const double *x, bool pulsed)
-{
-    struct cuff_model model = {
-        .inflate_mmhg_s = bounded_exp(x[LOG_INFLATE], 0.1, 1e4),
-        .inflate_threshold = clamp(x[PUMP_THRESHOLD], -1, 0.95),
-        .inflate_lag_s = bounded_exp(x[LOG_PUMP_LAG], 0.002, 0.5),
-        .bleed_mmhg_s = bounded_exp(x[LOG_BLEED], 0.1, 1e5),
-        .bleed_threshold = clamp(x[BLEED_THRESHOLD], -1, 0.95),
-        .bleed_full = 1,
-        .bleed_assist = clamp(x[BLEED_ASSIST], -0.5, 0.5),
-        .dump_mmhg_s = bounded_exp(x[LOG_DUMP], 0.1, 1e5),
-        .leak_mmhg_s = clamp(x[LEAK], -50, 50),
-        .hose_s = clamp(x[HOSE], -10, 10),
-        .cooling_share = clamp(x[COOLING_SHARE], -0.6, 0.6),
-        .cooling_s = bounded_exp(x[LOG_COOLING], 0.5, 10),
-    };
-    model.inflate_droop_per_s =
-        clamp(x[DROOP_SHARE], -0.5, 0.9) * model.inflate_mmhg_s / CUFF_RATED_MMHG;
-    if (pulsed) {
-        model.bleed_least = bounded_exp(x[LOG_BLEED_LEAST], 1e-3, 0.8);
-        // Its flow goes nearly as the pulse's length, so the prior holds the curve tighter.
-        model.bleed_power = bounded_exp(x[LOG_BLEED_POWER] / 10, 0.3, 4);
-    } else {
-        model.bleed_power = bounded_exp(x[LOG_BLEED_POWER], 0.3, 4);
-        model.bleed_full = clamp(x[BLEED_FULL], model.bleed_threshold + LEAST_VALVE_SPAN, 1.5);
-        model.bleed_backlash = fmin(fabs(x[BLEED_BACKLASH]), 0.4);
-    }
-    for (size_t i = 0; i < CUFF_KNOTS; i++)
-        model.stiffness[i] = bounded_exp(log_stiffness(x, i), 2e-3, 50);
-    return model;
-}
-
-// The solver may take these below zero, since a bound at an ideal part's value would stall it.
-static struct cuff_model made_physical(struct cuff_model model)
-{
-    double *const members[] = {&model.inflate_threshold, &model.bleed_threshold, &model.leak_mmhg_s,
-                               &model.hose_s, &model.cooling_share};
-    for (size_t i = 0; i < COUNT_OF(members); i++)
-        *members[i] = fmax(*members[i], 0);
-    model.bleed_full = fmax(model.bleed_full, model.bleed_threshold + LEAST_VALVE_SPAN);
-    if (model.bleed_full > 1) { // the same curve, as far as a drive can go
-        model.bleed_mmhg_s *= cuff_bleed_opening(&model, 1, CUFF_RATED_MMHG);
-        model.bleed_full = 1;
-    }
-    if (fabs(model.bleed_power - 1) < STRAIGHT_POWER)
-        model.bleed_power = 1;
-    return model;
-}
-
-// A first-order lag over one block of steady input.
-struct block_lag {
-    double at_end, on_average; // the shares of the starting gap that are left
-    double state;
-};
-
-static struct block_lag block_lag_new(double lag_s)
-{
-    double at_end = exp(-CUFF_BLOCK_S / lag_s);
-    return (struct block_lag){.at_end = at_end, .on_average = (1 - at_end) * lag_s / CUFF_BLOCK_S};
-}
-
-// Returns the block's mean.
-static double block_lag_step(struct block_lag *lag, double input)
-{
-    double gap = lag->state - input;
-    if (fabs(gap) < 1e-12) // or it would decay into slow subnormal numbers
-        gap = 0;
-    lag->state = input + gap * lag->at_end;
-    return input + gap * lag->on_average;
-}
-
-// A valve's armature moves only once the drive has taken up the backlash.
-static double trail(double armature, double drive, double backlash)
-{
-    return clamp(armature, drive - backlash, drive + backlash);
-}
-
-void cuff_fit_predict(const struct cuff_model *model, const struct cuff_block *blocks, size_t count,
-                      double *sensor_mmhg)
-{
-    struct block_lag pump = block_lag_new(model->inflate_lag_s);
-    struct block_lag valves = block_lag_new(CUFF_VALVE_LAG_S);
-    double bladder = 0, warmth = 0, armature = 0;
-    for (size_t i = 0; i < count; i++) {
-        const struct cuff_block *block = &blocks[i];
-        double sensor = block->sensor_mmhg;
-        if (block->starts_take)
-            bladder = warmth = armature = pump.state = valves.state = 0;
-
-        armature = trail(armature, block->bleed.mean, block->dithered ? 0 : model->bleed_backlash);
-        double vents = model->dump_mmhg_s * block->dump_share;
-        if (block->bleed.share > 0)
-            vents += model->bleed_mmhg_s * block->bleed.share *
-                     cuff_bleed_opening(model, armature, sensor);
-        double pumping = block->pump.share * cuff_pump_share(model, block->pump.mean);
-        double flow = block_lag_step(&pump, pumping) * cuff_full_pump_flow(model, sensor) -
-                      block_lag_step(&valves, vents) * cuff_orifice(sensor);
-
-        double rise = cuff_stiffness(model, bladder) *
-                      (flow - model->leak_mmhg_s * sensor / CUFF_RATED_MMHG) * CUFF_BLOCK_S;
-        double cooling = warmth / model->cooling_s * CUFF_BLOCK_S;
-        sensor_mmhg[i] = bladder + (rise - cooling) / 2 + model->hose_s * flow;
-        warmth += model->cooling_share * rise - cooling;
-        bladder += rise - cooling + (sensor - sensor_mmhg[i]) * (CUFF_BLOCK_S / MEMORY_S);
-    }
-}
 
 // Some of the parameters, against the first `count` blocks.
 struct stage {
-    enum parameter first, end;
+    enum cuff_parameter first, end;
     size_t count;
     const struct cuff_fit *fit;
 };
@@ -194,16 +28,11 @@ static void stage_residuals(const double *free_parameters, const void *data, dou
     double x[PARAMETER_COUNT];
     memcpy(x, stage->fit->parameters, sizeof x);
     memcpy(x + stage->first, free_parameters, (stage->end - stage->first) * sizeof *x);
-    struct cuff_model model = model_of(x, stage->fit->pulsed);
+    struct cuff_model model = cuff_model_of(x, stage->fit->pulsed);
     cuff_fit_predict(&model, blocks, stage->count, residuals);
     for (size_t i = 0; i < stage->count; i++)
         residuals[i] = blocks[i].weight * (residuals[i] - blocks[i].sensor_mmhg);
-
-    double *prior = residuals + stage->count;
-    for (size_t i = 0; i < COUNT_OF(priors); i++)
-        *prior++ = PRIOR_MMHG * (x[priors[i].parameter] - priors[i].usual) / priors[i].spread;
-    for (size_t i = 1; i < CUFF_KNOTS; i++)
-        *prior++ = PRIOR_MMHG * (log_stiffness(x, i) - log_stiffness(x, i - 1)) / KNOT_SPREAD;
+    cuff_prior_residuals(x, residuals + stage->count);
 }
 
 static bool solve_stage(struct cuff_fit *fit, struct stage stage)
@@ -211,7 +40,7 @@ static bool solve_stage(struct cuff_fit *fit, struct stage stage)
     stage.fit = fit;
     struct fit solver = {.residuals = stage_residuals,
                          .data = &stage,
-                         .point_count = stage.count + PRIOR_COUNT,
+                         .point_count = stage.count + CUFF_PRIOR_COUNT,
                          .parameter_count = stage.end - stage.first};
     size_t size = solver.parameter_count * sizeof(double);
     memcpy(solver.parameters, fit->parameters + stage.first, size);
@@ -225,12 +54,12 @@ static bool solve_stage(struct cuff_fit *fit, struct stage stage)
         last_rms = solver.rms;
     }
     memcpy(fit->parameters + stage.first, solver.parameters, size);
-    fit->model = made_physical(model_of(fit->parameters, fit->pulsed));
+    fit->model = cuff_made_physical(cuff_model_of(fit->parameters, fit->pulsed));
     fit->rms_mmhg = solver.rms;
     if (solver.parameter_count < PARAMETER_COUNT)
         return true;
     // Errors within the prediction's memory are not independent.
-    double widening = sqrt(2 * MEMORY_S / CUFF_BLOCK_S);
+    double widening = sqrt(2 * CUFF_MEMORY_S / CUFF_BLOCK_S);
     fit->sd = (struct cuff_model){
         .inflate_mmhg_s = widening * solver.sd[LOG_INFLATE] * fit->model.inflate_mmhg_s,
         .bleed_mmhg_s = widening * solver.sd[LOG_BLEED] * fit->model.bleed_mmhg_s,
@@ -239,50 +68,13 @@ static bool solve_stage(struct cuff_fit *fit, struct stage stage)
     return true;
 }
 
-static double rate_at(const struct cuff_block *blocks, size_t count, size_t at)
-{
-    size_t from = less_by(at, RATE_REACH_BLOCKS), to = smaller(at + RATE_REACH_BLOCKS, count - 1);
-    return (blocks[to].sensor_mmhg - blocks[from].sensor_mmhg) /
-           ((double)larger(to - from, 1) * CUFF_BLOCK_S);
-}
-
-static struct block_drive block_drive_of(const double *drives)
-{
-    double sum = 0, on = 0;
-    for (size_t i = 0; i < CUFF_PULSE_TICKS; i++) {
-        sum += drives[i];
-        on += drives[i] > 0;
-    }
-    return (struct block_drive){.share = on / CUFF_PULSE_TICKS, .mean = sum / fmax(on, 1)};
-}
-
 void cuff_fit_add(struct cuff_fit *fit, const struct capture *capture, bool dithered)
 {
     struct span span = capture_phases(capture, PHASE_INFLATE, PHASE_DUMP);
     size_t count = span_length(span) / CUFF_PULSE_TICKS;
     fit->blocks = memory_resize(fit->blocks, fit->count + count + 1, sizeof *fit->blocks);
-    struct cuff_block *blocks = fit->blocks + fit->count;
+    cuff_blocks_fill(fit->blocks + fit->count, count, capture, span.from, dithered);
     fit->count += count;
-    for (size_t i = 0; i < count; i++) {
-        size_t at = span.from + i * CUFF_PULSE_TICKS;
-        blocks[i] = (struct cuff_block){
-            .sensor_mmhg = series_mean(capture->traces[CHANNEL_CUFF] + at, CUFF_PULSE_TICKS),
-            .pump = block_drive_of(capture->traces[TRACE_CUFF_PUMP] + at),
-            .bleed = block_drive_of(capture->traces[TRACE_BLEED] + at),
-            .starts_take = i == 0,
-            .dithered = dithered,
-        };
-        for (size_t tick = at; tick < at + CUFF_PULSE_TICKS; tick++)
-            if (capture->marks[tick].phase == PHASE_DUMP)
-                blocks[i].dump_share += 1.0 / CUFF_PULSE_TICKS;
-    }
-    // A quick move leaves its error in the prediction for a while, so its low weight lingers.
-    double pace_mmhg_s = 0;
-    for (size_t i = 0; i < count; i++) {
-        pace_mmhg_s =
-            fmax(fabs(rate_at(blocks, count, i)), pace_mmhg_s * (1 - CUFF_BLOCK_S / MEMORY_S));
-        blocks[i].weight = 1 / hypot(1, pace_mmhg_s / BRISK_MMHG_S);
-    }
 }
 
 // When the pump stops dead at the top, the sensor loses the hose's drop.
@@ -314,8 +106,7 @@ static void guess_filling(struct cuff_fit *fit, size_t count)
         log_rates[i] = log((cuff_knots_mmhg[within + 1] - cuff_knots_mmhg[within]) /
                            fmax(drive_s[within], 0.01));
     }
-    for (size_t i = 0; i < COUNT_OF(priors); i++)
-        x[priors[i].parameter] = priors[i].usual;
+    cuff_parameters_usual(x);
     x[LOG_INFLATE] = log_rates[CUFF_RATED_KNOT];
     for (size_t i = 0; i < CUFF_RATED_KNOT; i++)
         x[LOG_STIFFNESS + i] = log_rates[i] - x[LOG_INFLATE];
@@ -326,11 +117,11 @@ static void guess_filling(struct cuff_fit *fit, size_t count)
 static double score_valve(struct cuff_fit *fit, struct span bleeding, double *residuals)
 {
     const struct cuff_block *blocks = fit->blocks;
-    const struct cuff_model model = model_of(fit->parameters, fit->pulsed);
+    const struct cuff_model model = cuff_model_of(fit->parameters, fit->pulsed);
     double lost = 0, passed = 0, armature = 0;
     for (size_t i = bleeding.from; i < bleeding.to; i++) {
         double mmhg = blocks[i].sensor_mmhg;
-        armature = trail(armature, blocks[i].bleed.mean, model.bleed_backlash);
+        armature = cuff_armature(armature, blocks[i].bleed.mean, model.bleed_backlash);
         lost += (blocks[i - 1].sensor_mmhg - mmhg) / cuff_stiffness(&model, mmhg);
         passed += cuff_bleed_opening(&model, armature, mmhg) * cuff_orifice(mmhg) * CUFF_BLOCK_S;
     }
@@ -344,9 +135,9 @@ static double least_open_drive(const struct cuff_fit *fit, struct span bleeding)
 {
     double fastest = 0, drive = 1;
     for (size_t i = bleeding.from; i < bleeding.to; i++)
-        fastest = fmax(fastest, -rate_at(fit->blocks, bleeding.to, i));
+        fastest = fmax(fastest, -cuff_blocks_rate(fit->blocks, bleeding.to, i));
     for (size_t i = bleeding.from; i < bleeding.to; i++)
-        if (-rate_at(fit->blocks, bleeding.to, i) > fmin(FALLING_MMHG_S, fastest / 2))
+        if (-cuff_blocks_rate(fit->blocks, bleeding.to, i) > fmin(FALLING_MMHG_S, fastest / 2))
             drive = fmin(drive, fit->blocks[i].bleed.mean);
     return drive;
 }
@@ -365,7 +156,7 @@ static void guess_valves(struct cuff_fit *fit, size_t from)
     while (bleeding.to < fit->count && fit->blocks[bleeding.to].dump_share == 0)
         bleeding.to++;
     double open_drive = least_open_drive(fit, bleeding), best = INFINITY;
-    double *residuals = series_new(bleeding.to + PRIOR_COUNT);
+    double *residuals = series_new(bleeding.to + CUFF_PRIOR_COUNT);
     struct cuff_fit trial = *fit;
     double *x = trial.parameters;
     x[BLEED_FULL] = 0.9; // below the highest drive, or the solver could not feel it
