@@ -4,6 +4,7 @@
 #include "common/file.h"
 #include "common/memory.h"
 #include "common/text.h"
+#include "daq/twin/part_keys.h"
 #include "pump/model_file.h"
 
 json_t *tube_model_json(const struct tube_model *model)

@@ -142,9 +142,7 @@ struct twin_settings {
 };
 
 struct twin_settings twin_defaults(void);
-// The physical parts, which a phantom file may hold too. What is in `settings` is the default.
-void twin_read_parts(struct twin_settings *settings, struct section parts);
-// Those, and the drift, the monitor and the faults.
+// The physical parts, the drift, the monitor and the faults. What is in `settings` is the default.
 void twin_read_settings(struct twin_settings *settings, struct section twin);
 bool twin_has_faults(const struct twin_settings *settings);
 

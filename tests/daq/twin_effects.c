@@ -72,10 +72,25 @@ START_TEST(keys_that_cannot_act_are_refused)
     static const struct {
         const char *refused, *reason, *accepted;
     } cases[] = {
-        {"tubing: {bore_mm: 5}", "length_cm", "tubing: {length_cm: 0, bore_mm: 5}"},
+        {"tubing: {bore_mm: 5}", "length_cm", "tubing: {length_cm: 50, bore_mm: 5}"},
+        {"tubing: {length_cm: 0, wall_ms: 5}", "length_cm above 0", "tubing: {length_cm: 0}"},
         {"tubing: {length_cm: 9, wave_m_s: 100}", "10 cm",
          "tubing: {length_cm: 10, wave_m_s: 100}"},
-        {"gear: {teeth: 9}", "ml_per_turn", "gear: {ml_per_turn: 1, teeth: 9}"},
+        {"gear: {teeth: 9}", "ml_per_turn", "gear: {ml_per_turn: 1, ripple: 0.1, teeth: 9}"},
+        {"gear: {ml_per_turn: 1, teeth: 9}", "ripple above 0", "gear: {ml_per_turn: 1}"},
+        {"gear: {ml_per_turn: 0, ripple: 0.1}", "ml_per_turn above 0", "gear: {ml_per_turn: 0}"},
+        {"cuff: {unfold_mmhg: 9}", "slack_ml", "cuff: {unfold_mmhg: 9, slack_ml: 50}"},
+        {"cuff: {cooling_s: 2}", "gamma", "cuff: {cooling_s: 2, gamma: 1.4}"},
+        {"cuff: {pump_hz: 30}", "pump_ripple", "cuff: {pump_hz: 30, pump_ripple: 0.5}"},
+        {"cuff: {bleed_pull_in_ms: 4}", "bleed_on_off: true",
+         "cuff: {bleed_pull_in_ms: 4, bleed_on_off: true}"},
+        {"cuff: {bleed_on_off: true, bleed_full: 0.9}", "proportional", "cuff: {bleed_full: 0.9}"},
+        {"cuff: {bleed_on_off: true, bleed_backlash: 0.1}", "proportional",
+         "cuff: {bleed_backlash: 0.1}"},
+        {"cuff: {bleed_on_off: true, bleed_exponent: 2}", "proportional",
+         "cuff: {bleed_exponent: 2}"},
+        {"sensors: {spike_interval_s: 1}", "spike_mmhg",
+         "sensors: {spike_interval_s: 1, spike_mmhg: 9}"},
         {"cuff: {bleed_full: 0.1}", "bleed_threshold", "cuff: {bleed_full: 0.12}"},
         {"cuff: {volume_ml: 14}", "volume_ml", "cuff: {volume_ml: 15}"},
         {"artery: {viscous_ms: 5}", "draws", "artery: {viscous_ms: 5, draws: true}"},
@@ -180,42 +195,38 @@ static const char corners[] =
     "circuit: {square_bypass: <no|yes>, reservoir_cm: <-30|200>, series_mmhg_s_ml: <0|10>, "
     "  inertance_mmhg_s2_ml: <1e-4|1>, compliance_ml_mmhg: <1e-3|1>, "
     "  bypass_mmhg_s_ml: <0.05|100>, artery_mmhg_s_ml: <1|1000>}, "
-    "gear: {ml_per_turn: <0|10>, slip_ml_s_mmhg: <0|1>, ripple: <0|0.5>, teeth: <2|50>}, "
-    "tubing: {<length_cm: 0|length_cm: 0.5, wave_m_s: 5|length_cm: 50, wave_m_s: 500|"
+    "gear: {<ml_per_turn: 0|ml_per_turn: 10, slip_ml_s_mmhg: <0|1>, "
+    "  <ripple: 0|ripple: 0.5, teeth: <2|50>>>}, "
+    "tubing: {<length_cm: 0|<length_cm: 0.5, wave_m_s: 5|length_cm: 50, wave_m_s: 500|"
     "  length_cm: 500, wave_m_s: 5|length_cm: 500, wave_m_s: 500>, "
-    "  bore_mm: <2|25>, wall_ms: <0|20>}, "
+    "  bore_mm: <2|25>, wall_ms: <0|20>>}, "
     "artery: {<draws: no|draws: yes|draws: yes, viscous_ms: 100>, "
     "  <v0_ml: 0.01|v0_ml: 5, a_per_mmhg: 0.5, b_per_mmhg: 0.5|"
     "  v0_ml: 5, a_per_mmhg: 0.5, b_per_mmhg: 0.002|law: arctangent, area_mm2: 100, width_mmhg: 3|"
     "  law: linear, modulus_kpa: 100, radius_mm: 5, wall_mm: 0.3>}, "
-    "cuff: {volume_ml: <15|2000>, slack_ml: <0|2000>, unfold_mmhg: <1|100>, "
-    "  stretch_ml_mmhg: <0|5>, gamma: <1|1.67>, cooling_s: <0.01|100>, hose_mmhg_s_ml: <0|5>, "
-    "  leak_mmhg_min: <0|600>, pump_ml_s: <0.1|200>, pump_threshold: <0|0.9>, "
-    "  pump_ripple: <0|1>, pump_hz: <5|200>, bleed_ml_s: <0.1|200>, dump_ml_s: <0.1|500>, "
-    "  bleed_threshold: 0, bleed_full: <0.05|1>, bleed_backlash: <0|0.3>, "
-    "  bleed_exponent: <0.3|4>, bleed_on_off: <no|yes>, bleed_pull_in_ms: <0|30>}";
+    "cuff: {volume_ml: <15|2000>, <slack_ml: 0|slack_ml: 2000, unfold_mmhg: <1|100>>, "
+    "  stretch_ml_mmhg: <0|5>, <gamma: 1|gamma: 1.67, cooling_s: <0.01|100>>, "
+    "  hose_mmhg_s_ml: <0|5>, leak_mmhg_min: <0|600>, pump_ml_s: <0.1|200>, "
+    "  pump_threshold: <0|0.9>, <pump_ripple: 0|pump_ripple: 1, pump_hz: <5|200>>, "
+    "  bleed_ml_s: <0.1|200>, dump_ml_s: <0.1|500>, bleed_threshold: 0, "
+    "  <bleed_full: <0.05|1>, bleed_backlash: <0|0.3>, bleed_exponent: <0.3|4>|"
+    "  bleed_on_off: yes, bleed_pull_in_ms: <0|30>>}";
 
-// Copies `corners`, keeping one of each set of choices.
+// Copies `corners`, keeping one of each set of choices. Sets nest, so the innermost goes first.
 static void pick_corner(gsl_rng *random, char keys[sizeof corners])
 {
-    const char *from = corners;
-    while (*from) {
-        if (*from != '<') {
-            *keys++ = *from++;
-            continue;
-        }
-        const char *choices[8];
+    memcpy(keys, corners, sizeof corners);
+    for (char *set; (set = strrchr(keys, '<'));) {
+        const char *choices[8], *end = set;
         size_t count = 0;
-        for (; *from != '>'; from++)
-            if (*from == '<' || *from == '|')
-                choices[count++] = from + 1;
-        from++;
+        for (; *end != '>'; end++)
+            if (*end == '<' || *end == '|')
+                choices[count++] = end + 1;
         const char *choice = choices[gsl_rng_uniform_int(random, count)];
         size_t length = strcspn(choice, "|>");
-        memcpy(keys, choice, length);
-        keys += length;
+        memmove(set, choice, length);
+        memmove(set + length, end + 1, strlen(end));
     }
-    *keys = '\0';
 }
 
 struct extremes {
