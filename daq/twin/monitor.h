@@ -5,7 +5,7 @@
 #include "common/filter.h"
 #include "common/random.h"
 #include "daq/daq.h"
-#include "daq/twin/settings.h"
+#include "daq/twin/air.h"
 
 enum twin_monitor_state { WAITING, SERVICING, INFLATING, DEFLATING, RETRYING };
 enum { MONITOR_SAMPLE_TICKS = 10, MONITOR_MOST_SAMPLES = 12000 };
@@ -18,6 +18,9 @@ struct monitor_display {
 
 struct twin_monitor {
     struct twin_monitor_settings settings;
+    struct cuff_settings cuff; // the one that it was made for
+    double size;               // of its pump and valves, as a multiple of the usual ones
+    double flow_ml_s;          // its own, in the last tick
     enum twin_monitor_state state;
     enum monitor_order last_order;
     size_t ticks; // since the cycle began
@@ -28,7 +31,8 @@ struct twin_monitor {
     struct monitor_display display;
 };
 
-void twin_monitor_init(struct twin_monitor *monitor, struct twin_monitor_settings settings);
+void twin_monitor_init(struct twin_monitor *monitor, struct twin_monitor_settings settings,
+                       const struct air *air);
 // One tick. Returns the flow into the cuff, in mL/s.
 double twin_monitor_step(struct twin_monitor *monitor, enum monitor_order order, double cuff_mmhg,
                          gsl_rng *noise);

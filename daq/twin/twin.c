@@ -76,7 +76,7 @@ static bool twin_start(struct daq *daq, const struct daq_take *take, struct erro
     air_init(&twin->air, &twin->settings.cuff, twin->lumen.volume_ml);
     films_init(&twin->films, &take->arm);
     tonometer_init(&twin->tonometer, &twin->artery, take->arm.hold_down_mmhg);
-    twin_monitor_init(&twin->monitor, twin->settings.monitor);
+    twin_monitor_init(&twin->monitor, twin->settings.monitor, &twin->air);
     sensors_init(&twin->sensors, &twin->settings, twin->bench_seed);
     pacer_start(&twin->pacer);
     return true;

@@ -24,6 +24,16 @@ class Monitor(Case):
                 results = self.run_protocol(short, rig=f"twin: {{monitor: {{defects: [{defect}]}}}}", out=defect, code=1)
                 self.assertEqual(failures(results), {test})
 
+    def test_a_real_cuff_fails_only_a_monitor_with_a_defect(self):
+        realistic = (ROOT / "rig/examples/realistic-twin.yaml").read_text().replace("format: 1\n", "")
+        short = CHECK.replace("repeats: 20", "repeats: 4")
+        cases = {"deflation: linear": set(), "deflation: stepped": set(),
+                 "defects: [leak, fast-deflation, slow-exhaust, no-cut-off]": {"leak", "deflation-rate", "rapid-exhaust", "over-pressure"}}
+        for number, (monitor, failed) in enumerate(cases.items()):
+            with self.subTest(monitor):
+                rig = realistic.replace("\ntwin:\n", f"\ntwin:\n  monitor: {{{monitor}}}\n")
+                self.assertEqual(failures(self.run_protocol(short, rig=rig, out=f"out{number}", code=1 if failed else 0)), failed)
+
     def test_a_virtual_artery_makes_a_silicone_tube_readable(self):
         plain = self.run_protocol(TEN, "--rig", "silicone-twin", out="plain", code=1)
         self.assertEqual(plain["scores"]["monitor"]["refused"], 10)
