@@ -14,6 +14,8 @@
 #define HOLD_LEAK_MMHG_S 0.12
 #define FASTEST_MMHG_S 14.0
 #define DUMP_WINDOW_S 0.6
+#define FILLING_RATIO 2.0 // to the mean rate of the rise
+#define FILLED_S 1.5      // for the air to settle
 
 static size_t samples(double seconds)
 {
@@ -97,12 +99,26 @@ static struct sweep deflation_after(const double *mmhg, const double *trend, siz
     return sweep;
 }
 
+// A cuff is often filled quickly before its slow rise. That filling, and the settling after it,
+// would pass for large pulses. It is looked for in the first quarter, where no envelope has its
+// peak yet.
+static size_t after_quick_filling(const double *trend, struct sweep sweep)
+{
+    size_t length = less_by(sweep.to, sweep.from), start = sweep.from;
+    double usual_rise = (trend[sweep.to] - trend[sweep.from]) / (double)larger(length, 1);
+    for (size_t i = sweep.from; i < sweep.from + length / 4; i++)
+        if (trend[i + 1] - trend[i] > FILLING_RATIO * usual_rise)
+            start = i + samples(FILLED_S);
+    return smaller(start, larger(sweep.to, sweep.from));
+}
+
 static struct sweep inflation_before(const double *trend, size_t top)
 {
     struct sweep sweep = {.from = top, .to = less_by(top, samples(0.3)), .top = top};
     double floor_mmhg = fmax(FLOOR_MMHG, series_min(trend, top + 1) + 0.5);
     while (sweep.from > 0 && trend[sweep.from] > floor_mmhg)
         sweep.from--;
+    sweep.from = after_quick_filling(trend, sweep);
     return sweep;
 }
 

@@ -5,18 +5,25 @@
 #include "pump/inverse.h"
 
 #define CUFF_TREND_PER_S 2.5 // well under the slowest pulse's 4 rad/s
+// No pulse or motion swings the cuff this far from its trend, but a dump does. The model must then
+// keep up, or it would push for an artery that has already filled.
+#define CUFF_JUMP_MMHG 8.0
+#define CUFF_JUMP_PER_S 15.0
 
 // Starts from {0}.
 struct cuff_trend {
     double mmhg, slope_mmhg_s;
+    double alarm; // 1 after a jump, and back to 0 over a second
 };
 
 // One frame of a critically damped tracker, which follows a ramp with no lag.
 static inline double cuff_trend_step(struct cuff_trend *trend, double cuff_mmhg)
 {
     double surprise = cuff_mmhg - trend->mmhg;
-    trend->mmhg += (trend->slope_mmhg_s + 2 * CUFF_TREND_PER_S * surprise) / FRAME_HZ;
-    trend->slope_mmhg_s += square(CUFF_TREND_PER_S) * surprise / FRAME_HZ;
+    trend->alarm = fmax(trend->alarm - 1.0 / FRAME_HZ, ease(fabs(surprise) / CUFF_JUMP_MMHG - 1));
+    double per_s = mix(CUFF_TREND_PER_S, CUFF_JUMP_PER_S, trend->alarm);
+    trend->mmhg += (trend->slope_mmhg_s + 2 * per_s * surprise) / FRAME_HZ;
+    trend->slope_mmhg_s += square(per_s) * surprise / FRAME_HZ;
     return trend->mmhg;
 }
 

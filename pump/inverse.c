@@ -188,3 +188,12 @@ double complex inverse_response(const struct operating_point *point, double hz)
         response += point->creep[i] / (1 + TWO_PI * hz * creep_s[i] * I);
     return response;
 }
+
+bool inverse_artery_is_heavy(const struct inverse_model *model)
+{
+    const double upstroke_hz = 5, heavy_share = 0.25;
+    struct operating_point open = inverse_linearise(model, USUAL_MMHG, 0);
+    struct operating_point softest = inverse_linearise(model, USUAL_MMHG, USUAL_MMHG);
+    double complex unloaded = inverse_response(&open, upstroke_hz);
+    return cabs(inverse_response(&softest, upstroke_hz) - unloaded) > heavy_share * cabs(unloaded);
+}

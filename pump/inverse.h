@@ -85,6 +85,8 @@ struct operating_point inverse_linearise(const struct inverse_model *model, doub
                                          double cuff_mmhg);
 // Head for each mmHg of a small swing about that point.
 double complex inverse_response(const struct operating_point *point, double hz);
+// Whether opening and shutting the artery changes that by much, as it does behind a length of tube.
+bool inverse_artery_is_heavy(const struct inverse_model *model);
 // What one tap passes.
 double complex inverse_tap_response(const double smoothing[2 * SMOOTHING_HALF + 1], size_t tap,
                                     double hz);

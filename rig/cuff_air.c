@@ -9,6 +9,10 @@
 #define DITHER_MARGIN 1.1     // too much dither only ripples; too little leaves backlash
 #define LEAST_SENSOR_MMHG 2.0 // keeps an opening finite in an empty cuff
 #define NO_FLOW_MMHG_S 1e-9
+// A diaphragm pump makes about 50 strokes a second at full speed. At this share of that, they are
+// well above the pulse's band.
+#define FAST_PUMP_SHARE 0.5
+#define SURPLUS_BLEED_SHARE 0.7 // of the open valve's flow; the rest is left for feedback
 
 static void follow_flow(double *flow, double asked, double lag_s)
 {
@@ -108,11 +112,30 @@ static void vent(struct cuff_air *air, const struct cuff_model *model, double fl
     }
 }
 
+// Pumps at a steady speed, and leaves the control to the valve. Returns false if the flow that is
+// wanted needs that speed anyway.
+static bool pump_fast_and_bleed(struct cuff_air *air, const struct cuff_model *model,
+                                double expected, double flow, struct outputs *outputs)
+{
+    double full = cuff_full_pump_flow(model, air->level_mmhg + air->hose_drop_mmhg);
+    double most_bled = cuff_most_flow(model, CUFF_BY_BLEED, air->level_mmhg);
+    double pumped = fmin(FAST_PUMP_SHARE * full, expected + SURPLUS_BLEED_SHARE * most_bled);
+    if (pumped <= fmax(flow, 0))
+        return false;
+    outputs->cuff_pump = cuff_pump_drive(model, pumped / full);
+    vent(air, model, pumped - flow, false, outputs);
+    air->asked_pump = pumped;
+    air->asked_vent = clamp(pumped - expected, 0, most_bled);
+    return true;
+}
+
 void cuff_air_drive(struct cuff_air *air, const struct cuff_model *model,
                     struct cuff_request request, struct outputs *outputs)
 {
     double expected = cuff_air_flow_for(air, model, request.rate_mmhg_s);
     double flow = expected + request.trim_mmhg_s / air->stiffness;
+    if (request.keep_pump_fast && pump_fast_and_bleed(air, model, expected, flow, outputs))
+        return;
     if (flow > 0 && request.may_pump) {
         double full = cuff_full_pump_flow(model, air->level_mmhg + air->hose_drop_mmhg);
         outputs->cuff_pump = cuff_pump_drive(model, flow / full);

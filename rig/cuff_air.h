@@ -34,7 +34,8 @@ struct cuff_request {
     double rate_mmhg_s;
     double trim_mmhg_s; // added to make up for the model's error, so it is not expected to show
     bool may_pump, may_bleed;
-    bool may_dump; // in pulses, for what the open bleed valve cannot pass
+    bool may_dump;       // in pulses, for what the open bleed valve cannot pass
+    bool keep_pump_fast; // and bleed what it gives too much
 };
 
 // Call first in every tick. `beat_s` must not change.

@@ -15,6 +15,7 @@
 #define INTEGRAL_SHARE 0.3      // of the crossover, for little overshoot
 #define MOST_TRIM_MMHG_S 6.0    // beside the rate itself; covers an error in a threshold
 #define BLEED_RESERVE 1.15      // with less than this in hand, the dump valve may help
+#define LEAST_DEAD_BAND 0.03    // of the air pump's drive; less is within the fit's error
 #define SLOWEST_RAMP_SHARE 0.1  // a ramp that gives way to weak parts still ends
 
 #define STEP_SPEED_RATIO 2.0    // to the mean rate, at least, so half the time is level
@@ -137,11 +138,16 @@ static void follow(struct cuff_cycle *cycle, struct cuff_request request, struct
     demand->expected_cuff_mmhg = cycle->set_mmhg + cycle->air.hose_drop_mmhg;
 }
 
-// A ramp uses only its own actuator.
+// A ramp uses only its own actuator, unless the pump would turn so slowly that its strokes passed
+// for pulses. Pressure alone shows no strokes, but a dead band is the mark of a pump that has them.
 static bool ramp(struct cuff_cycle *cycle, const struct leg *leg, struct demand *demand)
 {
     bool rising = leg->to_mmhg > cycle->from_mmhg;
-    struct cuff_request request = {.may_pump = rising, .may_bleed = !rising};
+    struct cuff_request request = {
+        .may_pump = rising,
+        .may_bleed = !rising,
+        .keep_pump_fast = rising && cycle->model.inflate_threshold > LEAST_DEAD_BAND,
+    };
     double speed = leg->rate_mmhg_s;
     if (!cycle->regulated) {
         const struct cuff_model *model = &cycle->model;
@@ -238,9 +244,27 @@ static bool dump(struct cuff_cycle *cycle, struct demand *demand)
     return true;
 }
 
-static bool is_sealed(const struct leg *leg)
+// Whether a dump has yet to come down through the pulse at a pace that the water's loop can follow.
+// That goes by the clock, so a valve that fails cannot hold up the dump.
+static bool is_releasing(const struct cuff_cycle *cycle, const struct leg *leg)
 {
-    return leg->kind != LEG_DUMP && leg->kind != LEG_REST;
+    return leg->kind == LEG_DUMP && cycle->release_to_mmhg > 0 && !cycle->regulated &&
+           cycle->from_mmhg - FASTEST_MMHG_S * cycle->elapsed_s > cycle->release_to_mmhg;
+}
+
+static void release(struct cuff_cycle *cycle, struct demand *demand)
+{
+    drive(
+        cycle,
+        (struct cuff_request){.rate_mmhg_s = -FASTEST_MMHG_S, .may_bleed = true, .may_dump = true},
+        demand);
+}
+
+static bool is_sealed(const struct cuff_cycle *cycle, const struct leg *leg)
+{
+    if (leg->kind == LEG_DUMP)
+        return is_releasing(cycle, leg);
+    return leg->kind != LEG_REST;
 }
 
 static void begin_leg(struct cuff_cycle *cycle, const struct leg *leg)
@@ -270,7 +294,10 @@ static bool run_leg(struct cuff_cycle *cycle, const struct leg *leg, struct dema
         follow(cycle, (struct cuff_request){.may_pump = true, .may_bleed = true}, demand);
         break;
     case LEG_DUMP:
-        return dump(cycle, demand);
+        if (!is_releasing(cycle, leg))
+            return dump(cycle, demand);
+        release(cycle, demand);
+        return true;
     default:
         break;
     }
@@ -289,8 +316,8 @@ bool cuff_cycle_step(struct cuff_cycle *cycle, double cuff_mmhg, struct demand *
     demand->leg = cycle->leg;
     demand->outputs.motion = leg->motion;
     demand->outputs.monitor = leg->monitor;
-    demand->outputs.seal = is_sealed(leg);
-    if (!is_sealed(leg))
+    demand->outputs.seal = is_sealed(cycle, leg);
+    if (!demand->outputs.seal)
         cuff_air_dump(&cycle->air, &cycle->model, cuff_mmhg);
     if (run_leg(cycle, leg, demand)) {
         cycle->elapsed_s += TICK_S;

@@ -46,6 +46,7 @@ struct cuff_cycle {
     struct cuff_model model;
     bool regulated; // a regulator takes the set point, and the valves are not ours
     double beat_s;
+    double release_to_mmhg; // a dump comes down gently to here; 0 if there is no need
 
     struct cuff_air air; // for anyone to read, once the first step is made
 

@@ -2,6 +2,7 @@
 #include "rig/play.h"
 
 #include "common/memory.h"
+#include "common/series.h"
 #include "common/units.h"
 #include "pump/catheter.h"
 
@@ -11,6 +12,7 @@
 #define MATCH_LAG_S 2.0
 #define MATCH_PRIOR_MMHG 5.0 // below about this pressure, the sensors are taken to match
 #define SPARE_S 60.0
+#define OPEN_ARTERY_MMHG 10.0 // this far under the diastolic pressure, a cuff no longer shuts it
 enum { GOOD_BEATS = 2, MOST_SETTLING_BEATS = 40 };
 
 // The proximal sensor is quick, but the catheter is the reference. So the first is scaled by the
@@ -165,6 +167,10 @@ static void prepare_pump(struct play *play, const struct bench *bench)
     play->through_catheter = catheter && model->sensor == CHANNEL_CATHETER;
     if (play->through_catheter)
         play->catheter = mode_filter(*catheter);
+    const struct waveform *waveform = play->setup.waveform;
+    if (inverse_artery_is_heavy(&model->inverse))
+        play->cycle.release_to_mmhg =
+            fmax(series_min(waveform->mmhg, waveform->count) - OPEN_ARTERY_MMHG, 1);
     controller_init(&play->controller, model, &bench->bridge, play->setup.mode);
 }
 
