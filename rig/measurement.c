@@ -10,6 +10,7 @@
 #include "rig/run.h"
 #include "rig/zero_record.h"
 
+#define LOOP_SHARE 0.5 // of the reference's error; a loop that is at fault sees about all of it
 #define REPEAT_OFFSET_S 61.8 // so that repeats of an irregular pulse meet other beats
 #define FAILURE_MMHG 10.0    // an error past this keeps its recording under `keep: failures`
 
@@ -152,8 +153,19 @@ static void assess(struct attempt *attempt)
 static const char *failure_hint(const struct attempt *attempt)
 {
     const struct run *run = attempt->run;
+    const struct tracking_limits *limits = &run->plan.tracking;
     double rmse = json_number_at(attempt->measurement, "tracking.rmse");
-    if (run->plan.open_loop || rmse <= run->plan.tracking.rmse)
+    bool peaks_off = fabs(json_number_at(attempt->measurement, "tracking.sbp")) > limits->sbp ||
+                     fabs(json_number_at(attempt->measurement, "tracking.dbp")) > limits->dbp;
+    if (run->plan.open_loop || (rmse <= limits->rmse && !peaks_off))
+        return "";
+    // The loop plays to the proximal sensor. If that was on target, the fault is in the reference.
+    if (attempt->play->matching && attempt->play->settled &&
+        play_error_mmhg(attempt->play) < LOOP_SHARE * rmse)
+        return "; the proximal sensor followed the target and the catheter did not, so flush the "
+               "catheter, check its zero and height, and characterise again if the rig names a "
+               "phantom";
+    if (rmse <= limits->rmse)
         return "";
     if (attempt->subject->arm.motion.kind != MOTION_NONE)
         return "; the arm's motion squeezes the artery without warning, so shorten the tube to the "

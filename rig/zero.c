@@ -52,13 +52,21 @@ static bool is_water(const struct zero *zero, enum channel channel)
     return zero->channels & WATER_CHANNELS & CHANNEL_BIT(channel);
 }
 
-// A sensor that was zeroed in air measures the head; without one it must be as declared.
-static double resting_pressure(const struct zero *zero, const struct trend trends[])
+// The first water sensor that was zeroed in air, and so measures the head; or CHANNEL_COUNT.
+static enum channel head_sensor(const struct zero *zero)
 {
     for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
         if (is_water(zero, i) && zero->levels->zeroed_in_air & CHANNEL_BIT(i))
-            return clamp(trends[i].mean_mmhg, -HIGHEST_RESTING_MMHG, HIGHEST_RESTING_MMHG);
-    return zero->levels->reservoir_mmhg;
+            return i;
+    return CHANNEL_COUNT;
+}
+
+static double resting_pressure(const struct zero *zero, const struct trend trends[])
+{
+    enum channel sensor = head_sensor(zero);
+    if (sensor == CHANNEL_COUNT)
+        return zero->levels->reservoir_mmhg;
+    return clamp(trends[sensor].mean_mmhg, -HIGHEST_RESTING_MMHG, HIGHEST_RESTING_MMHG);
 }
 
 // Sensors whose offsets lie close together.
@@ -108,6 +116,12 @@ static double unexplained_pressure(const struct zero *zero, const struct zero_re
     double against_ruler = levels->reservoir_mmhg - result->resting_mmhg;
     if (levels->reservoir_declared && fabs(against_ruler) > fabs(mmhg))
         mmhg = against_ruler;
+    // Sensors zeroed in air keep their offsets, so any difference between them stays in the
+    // readings.
+    for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+        if (water & levels->zeroed_in_air & CHANNEL_BIT(i) &&
+            fabs(result->offsets_mmhg[i]) > fabs(mmhg))
+            mmhg = result->offsets_mmhg[i];
     return fabs(mmhg) >= LEAST_UNEXPLAINED_MMHG ? mmhg : 0;
 }
 
@@ -130,16 +144,35 @@ static struct trip zero_trip(enum channel channel, double value, double limit, c
                          .remedy = remedy};
 }
 
-static const char *offset_remedy(const struct zero_result *result, enum channel channel)
+// For a sensor that is further from what it should read than the limit allows.
+static struct trip offset_trip(const struct zero *zero, const struct zero_result *result,
+                               enum channel channel)
 {
-    if (channel == CHANNEL_CUFF)
-        return "the cuff does not read zero; check that the dump valve opens, and the sensor's "
-               "zero_v";
-    if (fabs(result->offsets_mmhg[channel] - result->unexplained_mmhg) <= AGREEING_MMHG)
-        return "the water sensors show a pressure at rest; measure the height of the reservoir's "
-               "surface above the artery and give it as daq.reservoir_cm, or check their zero_v";
-    return "this sensor differs from the rest; give its height above the artery as height_cm "
-           "under daq.channels, or check its zero_v";
+    double offset = result->offsets_mmhg[channel];
+    struct trip trip = zero_trip(channel, offset, zero->limit_mmhg, NULL);
+    bool shared = fabs(offset - result->unexplained_mmhg) <= AGREEING_MMHG;
+    if (channel == CHANNEL_CUFF) {
+        trip.remedy =
+            "the cuff does not read zero; check that the dump valve opens, and the sensor's zero_v";
+    } else if (shared && head_sensor(zero) != CHANNEL_COUNT) {
+        trip.channel = channel_labels[head_sensor(zero)];
+        trip.value = -offset;
+        trip.remedy = "this sensor is zeroed in air and gives the head, but the others disagree "
+                      "with it; check the zero_v and the height_cm of each, starting with this one";
+    } else if (shared) {
+        trip.remedy =
+            "the water sensors show a pressure at rest; measure the height of the reservoir's "
+            "surface above the artery and give it as daq.reservoir_cm, or check their zero_v";
+    } else if (result->unexplained_mmhg != 0) {
+        trip.remedy = "this sensor differs from the rest, and they show a pressure at rest too; "
+                      "measure heights from the artery, and give this one's as height_cm under "
+                      "daq.channels and the water's as daq.reservoir_cm";
+    } else {
+        trip.remedy =
+            "this sensor differs from the rest; give its height above the artery as height_cm "
+            "under daq.channels, or check its zero_v";
+    }
+    return trip;
 }
 
 // What still stands in the way, if anything.
@@ -148,8 +181,7 @@ static struct trip obstacle(const struct zero *zero, const struct trend trends[]
 {
     for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
         if (fabs(result->offsets_mmhg[i]) > zero->limit_mmhg)
-            return zero_trip(i, result->offsets_mmhg[i], zero->limit_mmhg,
-                             offset_remedy(result, i));
+            return offset_trip(zero, result, i);
         double steady = STEADY_LINE_MMHG_S + DOUBT_SDS * trends[i].slope_sd;
         if (fabs(trends[i].slope_mmhg_s) > steady)
             return zero_trip(i, fabs(trends[i].slope_mmhg_s), steady,

@@ -10,8 +10,8 @@ struct zero_result {
     bool done;
     double offsets_mmhg[PRESSURE_CHANNEL_COUNT]; // taken off each sensor
     double resting_mmhg;                         // left in the line
-    // A pressure that the water sensors agreed on, and that no height accounts for. It is in the
-    // offsets, so if it is real the reference is low by this much. 0 if there was none.
+    // A pressure that the water sensors agreed on, or by which those zeroed in air differ, and that
+    // no height accounts for. The reference may be low by this much. 0 if there was none.
     double unexplained_mmhg;
 };
 

@@ -123,3 +123,33 @@ class RealBench(Case):
                 with self.subTest(kind=kind, at_s=at_s):
                     rig = f"twin: {{faults: [{{kind: {kind}, at_s: {at_s}}}]}}"
                     self.assertEqual(self.run_protocol(ONE, rig=rig, out=f"{kind}-{at_s}", code=3)["trip"]["cause"], cause)
+
+    def test_an_inflation_reads_as_a_deflation_does_and_its_dump_leaves_the_pulse_alone(self):
+        subjects = "repeats: 1\nsubjects: [{sbp: 180, dbp: 100, pulse_bpm: 60}, {sbp: 90, dbp: 55, pulse_bpm: 110}]\n"
+        down = self.run_protocol("format: 1\n" + subjects, "--rig", "realistic-twin", out="down", code=(0, 1))
+        self.pulserig("new", "realistic-twin", "bench.yaml")
+        with open(self.here / "bench.yaml", "a") as rig:
+            rig.write("\nphantom: down/phantom.yaml\n")
+        up = self.run_protocol("format: 1\ncuff: {profile: inflate}\n" + subjects, "--rig", "bench.yaml", code=(0, 1))
+        for falling, rising in zip(down["measurements"], up["measurements"]):
+            for key in "sbp", "dbp":
+                self.assertAlmostEqual(rising["readings"]["robust"][key], falling["readings"]["robust"][key], delta=3)
+            traces = self.export(self.here / "out" / rising["recording"])
+            self.assertLess(max(traces["catheter_mmhg"]), max(traces["target_mmhg"]) + 5)
+
+    def test_a_catheter_that_has_slowed_since_the_phantom_was_made_is_named(self):
+        self.run_protocol(ONE, out="sound", code=1)
+        rig = "phantom: sound/phantom.yaml\ntwin: {catheter: {natural_hz: 8, damping: 0.5}}"
+        self.assertIn("flush the catheter", self.run_protocol(ONE, rig=rig, code=3)["measurements"][0]["reason"])
+
+    def test_sensors_zeroed_in_air_are_held_against_the_others(self):
+        self.write("models.yaml", MODELS)
+        bench = "phantom: models.yaml\ntwin: {sensors: {offset_mmhg: 0, height_cm: {%s}}}\ndaq: {channels: {%s}}"
+        both = "catheter: {zeroed_in_air: true}, proximal: {zeroed_in_air: true}, pump: {zeroed_in_air: true}"
+        results = self.run_protocol(ONE, rig=bench % ("catheter: -6", both), code=(1, 3))
+        self.assertAlmostEqual(results["measurements"][0]["zero"]["unexplained"], -6 * 0.7356, delta=0.2)
+        self.assertIn("height_cm", results["warnings"][0])
+
+        trip = self.run_protocol(ONE, rig=bench % ("pump: -15", "pump: {zeroed_in_air: true}"), out="low", code=3)["trip"]
+        self.assertEqual((trip["cause"], trip["channel"]), ("zero-failed", "pump"))
+        self.assertAlmostEqual(trip["value"], 15 * 0.7356, delta=0.2)
