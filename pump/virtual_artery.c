@@ -19,16 +19,23 @@
 #define LEAST_TUBE_MMHG 35.0
 #define DEEPEST_SQUEEZE_MMHG 52.0 // a silicone tube buckles near 70
 #define BASELINE_LAG_S 0.1
-#define SLOPE_LAG_S 1.5
+#define SLOPE_LAG_S 0.5 // settles within the first beats of a deflation
 #define STEEPEST_MMHG_S 6.0
 enum { SLICES = 8 };
 
-// The cuff's pressure reaches the artery almost whole at its centre, and 40 % of it at its edge.
+// The share of the cuff's pressure that reaches the artery, from its centre (0) to its edge (1).
+// A curve through the finite-element profiles of `pulserig tissue`.
+static double transmission(double place, double poisson)
+{
+    double inner = 0.981 + 0.86 * (poisson - USUAL_POISSON) - 0.09 * square(place);
+    return mix(inner, 0.39, square(place * square(place)));
+}
+
 static double volume_ml(double arterial_mmhg, double cuff_mmhg, double stiffness, double poisson)
 {
-    double centre = 0.981 + 0.86 * (poisson - USUAL_POISSON), sum = 0;
+    double sum = 0;
     for (int i = 0; i < SLICES; i++) {
-        double place = (i + 0.5) / SLICES, share = mix(centre, 0.39, place * square(square(place)));
+        double share = transmission((i + 0.5) / SLICES, poisson);
         double p = (arterial_mmhg - share * cuff_mmhg) / stiffness;
         sum += p < 0 ? exp(COLLAPSE_PER_MMHG * p)
                      : 1 + COLLAPSE_PER_MMHG / DISTENSION_PER_MMHG *
@@ -127,9 +134,10 @@ double virtual_artery_step(struct virtual_artery *artery, double time_s, size_t 
              TICK_S / BASELINE_LAG_S);
     lag_step(&artery->slope_mmhg_s, (artery->baseline_mmhg - before) * TICK_HZ,
              TICK_S / SLOPE_LAG_S);
+    // Bounded in place, or a quick inflation would be remembered for seconds into the deflation.
+    artery->slope_mmhg_s = clamp(artery->slope_mmhg_s, -STEEPEST_MMHG_S, STEEPEST_MMHG_S);
     double baseline =
-        artery->baseline_mmhg + clamp(artery->slope_mmhg_s, -STEEPEST_MMHG_S, STEEPEST_MMHG_S) *
-                                    (BASELINE_LAG_S + (double)ahead * TICK_S);
+        artery->baseline_mmhg + artery->slope_mmhg_s * (BASELINE_LAG_S + (double)ahead * TICK_S);
     double oscillation = wanted_at(artery, baseline, time_s);
     artery->planned[(artery->ticks++ + ahead) % VIRTUAL_AHEAD_TICKS] = oscillation;
     return tube_mmhg(artery, baseline, oscillation);
