@@ -4,24 +4,31 @@
 #include "common/series.h"
 #include "common/text.h"
 #include "common/units.h"
+#include "rig/characterise/cuff_parts.h"
 #include "rig/characterise/laws.h"
-#include "rig/characterise/survey.h"
+#include "rig/characterise/scale.h"
 
 #define SAMPLE_HZ 25
 #define BASELINE_HZ 0.4
-#define EDGE_TRANSMISSION 0.39
-#define ASSUMED_CUFF_ML 200.0 // an adult's (Babbs, 2012)
 #define SLACK_MMHG 20.0
 #define SLACK_STIFFNESS 0.9
 #define WORKING_MMHG 100.0
 #define CLOSED_SHARE 0.05
+// The sizes that a phantom file allows.
+#define LEAST_V0_ML 0.01
+#define MOST_V0_ML 5.0
+#define LEAST_MODULUS_KPA 100.0
+#define MOST_MODULUS_KPA 10000.0
+#define LEAST_CUFF_ML 15.0
+#define MOST_CUFF_ML 2000.0
 // Of the method, on twins with known parameters: the fit's tissue profile is not quite theirs.
 #define LAW_ERROR 0.015
 #define TISSUE_BOUND_ERROR 0.04 // for the parameters that trade off against that profile
 enum { SLICES = 12, CURVE_POINTS = 111 };
 
-// Three of the law, as logarithms or in tens of mmHg; then the tissue's, if there is a cuff.
-enum { SIZE, FIRST, SECOND, CENTRE, DROOP, EDGE_POWER, PARAMETER_COUNT };
+// Three of the law, as logarithms or in tens of mmHg. Then, if there is a cuff: the logarithm of a
+// factor on its volume, and the tissue's.
+enum { SIZE, FIRST, SECOND, RESCALE, CENTRE, DROOP, EDGE_POWER, EDGE, PARAMETER_COUNT };
 
 struct curve_data {
     enum law_kind law;
@@ -31,19 +38,20 @@ struct curve_data {
     const double *measured;    // the cuff's oscillation, or the volume
     double cuff_volume_ml;
     const double *stiffness; // the cuff's, as a share of a rigid one's of that volume
+    bool scale_assumed;      // so the cuff's volume is only nominal
 };
 
 static struct law law_of(const struct curve_data *data, const double *x)
 {
     return (struct law){
         .kind = data->law,
-        .v0_ml = clamp(exp(x[SIZE]), 0.01, 5),
+        .v0_ml = exp(x[SIZE]),
         .a_per_mmhg = clamp(exp(x[FIRST]), 0.005, 0.5),
         .b_per_mmhg = clamp(exp(x[SECOND]), 0.002, 0.5),
         .area_mm2 = clamp(exp(x[SIZE]), 6, 100),
         .centre_mmhg = clamp(10 * x[FIRST], -50, 80),
         .width_mmhg = clamp(exp(x[SECOND]), 3, 200),
-        .modulus_kpa = clamp(exp(x[SIZE]), 100, 10000),
+        .modulus_kpa = exp(x[SIZE]),
         .closing_mmhg = clamp(10 * x[FIRST], -300, -10),
         // The cuff feels only changes of volume, so it cannot tell a tube's radius from its
         // modulus.
@@ -52,17 +60,30 @@ static struct law law_of(const struct curve_data *data, const double *x)
     };
 }
 
+// The oscillations fix only the artery's size over the cuff's. But the arctangent law also ties its
+// size to its shape, since it shuts where its area is down to its wall's. A nominal cuff would
+// bend that shape, so there the cuff's volume is fitted too.
+static double fitted_cuff_ml(const struct curve_data *data, const double *x)
+{
+    if (data->scale_assumed && data->law == KIND_ARCTANGENT)
+        return clamp(data->cuff_volume_ml * exp(x[RESCALE]), LEAST_CUFF_ML, MOST_CUFF_ML);
+    return data->cuff_volume_ml;
+}
+
+// `place` runs from 0 at the cuff's centre to 1 at its edge. With its parameters at zero, the
+// tissue passes everything at the centre and half at the edge, as under any wide, even load.
 static double transmission(const double *x, double place)
 {
-    return mix(clamp(x[CENTRE] - x[DROOP] * square(place), 0.3, 1.2), EDGE_TRANSMISSION,
-               pow(place, exp(x[EDGE_POWER])));
+    double inner = clamp(1 + x[CENTRE] - x[DROOP] * square(place), 0.3, 1.2);
+    double edge = clamp(0.5 + x[EDGE], 0, 1);
+    return mix(inner, edge, pow(place, 4 * exp(x[EDGE_POWER])));
 }
 
 static void residuals(const double *x, const void *context, double *out)
 {
     const struct curve_data *data = context;
     struct law law = law_of(data, x);
-    double shares[SLICES], last_ml = 0, rise = 0;
+    double shares[SLICES], last_ml = 0, rise = 0, cuff_ml = fitted_cuff_ml(data, x);
     for (size_t s = 0; s < SLICES; s++)
         shares[s] = transmission(x, ((double)s + 0.5) / SLICES);
     for (size_t i = 0; i < data->count; i++) {
@@ -71,7 +92,7 @@ static void residuals(const double *x, const void *context, double *out)
             ml += law_volume_ml(&law, data->line[i] - shares[s] * data->cuff[i]) / SLICES;
         if (data->cuff && i > 0) { // Boyle's law
             double absolute_mmhg = ATMOSPHERE_MMHG + (data->cuff[i] + data->cuff[i - 1]) / 2;
-            rise += data->stiffness[i] * absolute_mmhg * (ml - last_ml) / data->cuff_volume_ml;
+            rise += data->stiffness[i] * absolute_mmhg * (ml - last_ml) / cuff_ml;
         }
         out[i] = data->cuff ? rise : ml;
         last_ml = ml;
@@ -82,7 +103,7 @@ static void residuals(const double *x, const void *context, double *out)
         out[i] = data->measured[i] - out[i];
 }
 
-// From a small, soft artery and from a large, stiff one, each under tissue that passes everything.
+// From a small, soft artery and from a large, stiff one.
 static struct fit fit_law(const struct curve_data *data, double closing_mmhg)
 {
     double closing = clamp(isnan(closing_mmhg) ? -50 : closing_mmhg, -120, -11) / 10;
@@ -94,55 +115,129 @@ static struct fit fit_law(const struct curve_data *data, double closing_mmhg)
     struct fit best = {.rms = INFINITY};
     for (size_t i = 0; i < 2; i++) {
         const double *start = starts[data->law][i];
-        struct fit fit = {residuals, data, data->count, data->cuff ? PARAMETER_COUNT : CENTRE,
-                          .parameters = {start[0], start[1], start[2], 1, 0.1, log(5)}};
+        struct fit fit = {residuals, data, data->count, RESCALE,
+                          .parameters = {start[0], start[1], start[2]}};
+        if (data->cuff) {
+            // The law comes first: while it is far off, the tissue would bend to make up for it.
+            fit.parameter_count = CENTRE;
+            fit_solve(&fit, 20);
+            fit.parameter_count = PARAMETER_COUNT;
+        }
         if (fit_solve(&fit, 60) && fit.rms < best.rms)
             best = fit;
     }
     return best;
 }
 
-static void state(struct survey *survey, const char *key, const char *label, double value,
-                  double standard_error, const char *unit)
+// What a value rests on.
+enum basis {
+    BY_SHAPE,  // the curve's shape alone
+    BY_TISSUE, // and the tissue's profile
+    BY_SCALE,  // and the scale of volumes too
+};
+
+struct finding {
+    const char *key, *label, *unit;
+    double value, standard_error;
+    enum basis basis;
+};
+
+static void report_sized(struct survey *survey, const struct curve_data *data, const char *key,
+                         const char *label, double value, double uncertainty, const char *unit)
 {
-    static const char *const tissue_bound[] = {"v0_ml",       "a_per_mmhg",  "area_mm2",
-                                               "centre_mmhg", "modulus_kpa", NULL};
-    double share = text_find(tissue_bound, key) >= 0 ? TISSUE_BOUND_ERROR : LAW_ERROR;
+    if (data->scale_assumed)
+        scale_report(survey, key, label, value, uncertainty, unit);
+    else
+        step_value(survey->step, key, label, value, uncertainty, unit);
+}
+
+static void state(struct survey *survey, const struct curve_data *data, struct finding found)
+{
+    double share = found.basis == BY_SHAPE ? LAW_ERROR : TISSUE_BOUND_ERROR;
+    double standard_error = isfinite(found.standard_error) ? found.standard_error : 0;
+    double uncertainty = uncertainty_of(found.value, standard_error, share);
     char name[48];
-    snprintf(name, sizeof name, "artery_%s", key);
-    step_value(survey->step, name, label, value,
-               uncertainty_of(value, isfinite(standard_error) ? standard_error : 0, share), unit);
-    survey_set(survey, "artery", key, value);
+    snprintf(name, sizeof name, "artery_%s", found.key);
+    if (found.basis == BY_SCALE && data->scale_assumed) {
+        scale_report(survey, name, found.label, found.value, uncertainty, found.unit);
+        survey_assume(survey, "artery", found.key, found.value);
+    } else {
+        step_value(survey->step, name, found.label, found.value, uncertainty, found.unit);
+        survey_set(survey, "artery", found.key, found.value);
+    }
 }
 
 static void state_parameters(struct survey *survey, const struct curve_data *data,
                              const struct fit *fit)
 {
     struct law law = law_of(data, fit->parameters);
+    const double *sd = fit->sd;
     json_put_text(json_put_object(survey->phantom, "artery"), "law", law_kind_names[law.kind]);
     if (law.kind == KIND_EXPONENTIAL) {
-        state(survey, "v0_ml", "Unloaded volume V0", law.v0_ml, law.v0_ml * fit->sd[SIZE], "mL");
-        state(survey, "a_per_mmhg", "Collapse constant a", law.a_per_mmhg,
-              law.a_per_mmhg * fit->sd[FIRST], "1/mmHg");
-        state(survey, "b_per_mmhg", "Distension constant b", law.b_per_mmhg,
-              law.b_per_mmhg * fit->sd[SECOND], "1/mmHg");
+        state(survey, data,
+              (struct finding){"v0_ml", "Unloaded volume V0", "mL", law.v0_ml, law.v0_ml * sd[SIZE],
+                               BY_SCALE});
+        state(survey, data,
+              (struct finding){"a_per_mmhg", "Collapse constant a", "1/mmHg", law.a_per_mmhg,
+                               law.a_per_mmhg * sd[FIRST], BY_TISSUE});
+        state(survey, data,
+              (struct finding){"b_per_mmhg", "Distension constant b", "1/mmHg", law.b_per_mmhg,
+                               law.b_per_mmhg * sd[SECOND], BY_SHAPE});
     } else if (law.kind == KIND_ARCTANGENT) {
-        state(survey, "area_mm2", "Largest area", law.area_mm2, law.area_mm2 * fit->sd[SIZE],
-              "mm\u00b2");
-        state(survey, "centre_mmhg", "Pressure of greatest compliance", law.centre_mmhg,
-              10 * fit->sd[FIRST], "mmHg");
-        state(survey, "width_mmhg", "Width", law.width_mmhg, law.width_mmhg * fit->sd[SECOND],
-              "mmHg");
+        state(survey, data,
+              (struct finding){"area_mm2", "Largest area", "mm\u00b2", law.area_mm2,
+                               law.area_mm2 * sd[SIZE], BY_SCALE});
+        state(survey, data,
+              (struct finding){"centre_mmhg", "Pressure of greatest compliance", "mmHg",
+                               law.centre_mmhg, 10 * sd[FIRST], BY_SHAPE});
+        state(survey, data,
+              (struct finding){"width_mmhg", "Width", "mmHg", law.width_mmhg,
+                               law.width_mmhg * sd[SECOND], BY_SHAPE});
     } else {
-        state(survey, "modulus_kpa", "Modulus", law.modulus_kpa, law.modulus_kpa * fit->sd[SIZE],
-              "kPa");
+        state(survey, data,
+              (struct finding){"modulus_kpa", "Modulus", "kPa", law.modulus_kpa,
+                               law.modulus_kpa * sd[SIZE], BY_SCALE});
         survey_set(survey, "artery", "closing_mmhg", law.closing_mmhg);
         (data->cuff ? survey_assume : survey_set)(survey, "artery", "radius_mm", law.radius_mm);
         survey_assume(survey, "artery", "wall_mm", law.wall_mm);
     }
 }
 
-static void state_consequences(struct survey *survey, const struct law *law)
+// Brings the law's size within what the file allows. On an assumed scale the cuff's follows, so
+// that their ratio stays as it was measured.
+static void bound_size(struct curve_data *data, struct fit *fit)
+{
+    double size = exp(fit->parameters[SIZE]), bounded = size, growth = 1;
+    if (data->law == KIND_EXPONENTIAL) {
+        bounded = clamp(size, LEAST_V0_ML, MOST_V0_ML);
+        growth = bounded / size;
+    } else if (data->law == KIND_LINEAR) {
+        bounded = clamp(size, LEAST_MODULUS_KPA, MOST_MODULUS_KPA);
+        growth = size / bounded;
+    }
+    fit->parameters[SIZE] = log(bounded);
+    if (data->scale_assumed)
+        data->cuff_volume_ml *= growth;
+}
+
+// The twin's cuff must be on the scale of its artery, or it would feel another pulse.
+static void state_cuff(struct survey *survey, const struct curve_data *data, const struct fit *fit)
+{
+    double pulse_ml = fitted_cuff_ml(data, fit->parameters);
+    double cuff_ml = pulse_ml / scale_pulse_share(survey);
+    step_note(survey->step, "From the cuff's oscillations, which give the artery's volume only as "
+                            "a share of the cuff's.");
+    if (data->scale_assumed)
+        step_note(survey->step, "The cuff's volume is assumed, so the artery's size and modulus "
+                                "are not its true ones; the shape of its curve is. State "
+                                "cuff.pump_ml_s or cuff.volume_ml in the session.");
+    report_sized(survey, data, "artery_cuff_ml", "The cuff's volume, as a pulse meets it", pulse_ml,
+                 0, "mL");
+    survey_set_cuff_parts(survey, cuff_ml);
+}
+
+static void state_consequences(struct survey *survey, const struct curve_data *data,
+                               const struct law *law)
 {
     double open_ml = law_volume_ml(law, WORKING_MMHG), closing = WORKING_MMHG;
     double compliance =
@@ -154,11 +249,11 @@ static void state_consequences(struct survey *survey, const struct law *law)
     double sized_ml = law->kind == KIND_LINEAR ? law_volume_ml(law, 0) : open_ml,
            radius_mm = sqrt(1000 * sized_ml / (M_PI * LAW_LENGTH_MM));
     double modulus_kpa = 2 * radius_mm * sized_ml / (law->wall_mm * compliance * MMHG_PER_KPA);
-    step_value(survey->step, "artery_compliance_ml_mmhg", "Compliance of 120 mm at 100 mmHg",
-               compliance, uncertainty_of(compliance, 0, 3 * LAW_ERROR), "mL/mmHg");
-    step_value(survey->step, "artery_wall_modulus_kpa",
-               "Wall modulus at 100 mmHg, for the stated wall", modulus_kpa,
-               uncertainty_of(modulus_kpa, 0, 3 * LAW_ERROR), "kPa");
+    report_sized(survey, data, "artery_compliance_ml_mmhg", "Compliance of 120 mm at 100 mmHg",
+                 compliance, uncertainty_of(compliance, 0, 3 * LAW_ERROR), "mL/mmHg");
+    report_sized(survey, data, "artery_wall_modulus_kpa",
+                 "Wall modulus at 100 mmHg, for the stated wall", modulus_kpa,
+                 uncertainty_of(modulus_kpa, 0, 3 * LAW_ERROR), "kPa");
     step_value(survey->step, "artery_closing_mmhg", "Closing pressure, transmural", closing,
                uncertainty_of(closing, 0.25, TISSUE_BOUND_ERROR), "mmHg");
 }
@@ -209,10 +304,13 @@ static void fit_laws(struct survey *survey, struct curve_data data)
         step_value(survey->step, "", label, fits[law].rms, NAN, data.cuff ? "mmHg" : "mL");
     }
     data.law = best;
-    struct law law = law_of(&data, fits[best].parameters);
-    state_parameters(survey, &data, &fits[best]);
-    state_consequences(survey, &law);
     plot_laws(survey, data, fits, best);
+    bound_size(&data, &fits[best]);
+    struct law law = law_of(&data, fits[best].parameters);
+    if (data.cuff)
+        state_cuff(survey, &data, &fits[best]);
+    state_parameters(survey, &data, &fits[best]);
+    state_consequences(survey, &data, &law);
     for (int mm = 0; data.cuff && mm <= LAW_LENGTH_MM / 2; mm += 4) {
         json_t *tissue = json_put_object(survey->phantom, "tissue");
         json_array_append_new(json_put_array(tissue, "position_mm"), json_integer(mm));
@@ -286,18 +384,19 @@ bool survey_artery(struct survey *survey, struct error *error)
         cuff[i] =
             series_mean(capture->traces[CHANNEL_CUFF] + sweep.from + TICK_HZ + i * stride - 4, 9);
     }
-    double *oscillation = series_copy(cuff, count),
-           volume = !isnan(survey->cuff_volume_ml)           ? survey->cuff_volume_ml
-                    : !isnan(survey->session.cuff_volume_ml) ? survey->session.cuff_volume_ml
-                                                             : ASSUMED_CUFF_ML;
+    double *oscillation = series_copy(cuff, count);
     double *stiffness = cuff_stiffnesses(survey, cuff, count);
     filter_highpass(oscillation, count, BASELINE_HZ, SAMPLE_HZ);
-    step_note(survey->step,
-              "From the cuff's oscillations. They give the artery's volume only as a share of the "
-              "cuff's, which is taken as %.0f mL. The shape of the curve does not depend on it.",
-              volume);
-    fit_laws(survey, (struct curve_data){0, &survey->session, count, line, cuff, oscillation,
-                                         volume, stiffness});
+    fit_laws(survey, (struct curve_data){
+                         .session = &survey->session,
+                         .count = count,
+                         .line = line,
+                         .cuff = cuff,
+                         .measured = oscillation,
+                         .cuff_volume_ml = scale_cuff_ml(survey) * scale_pulse_share(survey),
+                         .stiffness = stiffness,
+                         .scale_assumed = !scale_is_stated(survey),
+                     });
     free(stiffness);
     free(pressure);
     free(line);

@@ -77,11 +77,8 @@ static void from_pump_alone(struct survey *survey, const struct lumped_fit *fit)
 
 bool survey_catheter(struct survey *survey, struct error *error)
 {
-    struct pump_study study = {0};
-    bool probed = study_chirps(survey->bench, survey_seed(survey), &study, error) &&
-                  survey_keep(survey, error);
-    pump_study_free(&study);
-    if (!probed)
+    struct pump_study study;
+    if (!survey_chirp(survey, &study, error))
         return false;
     if (survey->bench->capture.traces[CHANNEL_PROXIMAL])
         against_proximal(survey, &study.catheter);

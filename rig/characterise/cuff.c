@@ -3,6 +3,7 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "rig/characterise/cuff_parts.h"
+#include "rig/characterise/scale.h"
 #include "rig/cuff_identification.h"
 
 #define LEAK_MMHG 200.0
@@ -12,7 +13,6 @@
 #define LEAK_ERROR 0.002      // of the method, on twins with known parameters
 #define MODEL_ERROR 0.02      // the same
 #define DUMP_ERROR 0.03
-#define ASSUMED_PUMP_ML_S 8.0 // half a litre a minute; stored phantoms' volumes are on this scale
 #define SLACK_MMHG 20.0
 #define DUMP_END_MMHG 50.0 // of the stretch that is timed, above most of any slack
 #define ARM_LINE_MMHG 90.0
@@ -82,41 +82,29 @@ static void check_control(json_t *step, const struct cuff_study *study)
                         "fail; use a weaker pump, or add a rigid volume to the hose.");
 }
 
-// Boyle's law ties flow to volume, rate = 760 flow / volume, so one of the two must be known.
-// Returns the mL in one mmHg of the model's flows.
-static double find_volume(struct survey *survey, const struct cuff_model *model,
+static void report_volume(struct survey *survey, const struct cuff_model *model,
                           const struct cuff_model *sd)
 {
-    const struct session *session = &survey->session;
     json_t *step = survey->step;
-    double kept_share = 1 - model->cooling_share; // of a rise, once the air has cooled
-    double ml_mmhg = ASSUMED_PUMP_ML_S / model->inflate_mmhg_s;
-    if (!isnan(session->cuff_volume_ml))
-        ml_mmhg = session->cuff_volume_ml * kept_share / ATMOSPHERE_MMHG;
-    else if (!isnan(session->cuff_pump_ml_s))
-        ml_mmhg = session->cuff_pump_ml_s / model->inflate_mmhg_s;
-    else
+    double volume = scale_cuff_ml(survey);
+    if (!scale_is_stated(survey))
         step_note(step,
-                  "Pressure alone cannot separate the cuff's volume from its pump's flow. The pump "
-                  "is assumed to give %.1f mL/s; state cuff.pump_ml_s or cuff.volume_ml in the "
+                  "Pressure alone cannot separate the cuff's volume from its pump's flow. The cuff "
+                  "is given a nominal %.0f mL; state cuff.pump_ml_s or cuff.volume_ml in the "
                   "session to put every volume on a true scale.",
-                  ASSUMED_PUMP_ML_S);
-
-    double volume = ATMOSPHERE_MMHG * ml_mmhg / kept_share;
+                  volume);
     double compliance = volume / (ATMOSPHERE_MMHG + CUFF_RATED_MMHG);
     double slack_stiffness = cuff_stiffness(model, SLACK_MMHG);
     double share = uncertainty_of(1, sd->inflate_mmhg_s / model->inflate_mmhg_s, MODEL_ERROR);
-    step_value(step, "cuff_volume_ml", "Volume", volume, share * volume, "mL");
-    step_value(step, "cuff_compliance_ml_mmhg", "Compliance at 100 mmHg", compliance,
-               share * compliance, "mL/mmHg");
-    step_value(step, "cuff_slack_compliance_ml_mmhg", "Compliance at 20 mmHg",
-               volume / (ATMOSPHERE_MMHG + SLACK_MMHG) / slack_stiffness, NAN, "mL/mmHg");
+    scale_report(survey, "cuff_volume_ml", "Volume", volume, share * volume, "mL");
+    scale_report(survey, "cuff_compliance_ml_mmhg", "Compliance at 100 mmHg", compliance,
+                 share * compliance, "mL/mmHg");
+    scale_report(survey, "cuff_slack_compliance_ml_mmhg", "Compliance at 20 mmHg",
+                 volume / (ATMOSPHERE_MMHG + SLACK_MMHG) / slack_stiffness, NAN, "mL/mmHg");
     if (cuff_is_slack(model))
         step_note(step, "The cuff is slack at low pressure. Its volume here is that of a rigid "
                         "tank as stiff as it is at 100 mmHg, which is more than it holds; so state "
                         "cuff.pump_ml_s in the session, and not cuff.volume_ml.");
-    survey->cuff_volume_ml = volume * kept_share; // a pulse is too quick for the air to cool
-    return ml_mmhg;
 }
 
 // From S = B - hose dump orifice(S) and dB/dt = -stiffness dump orifice(S) + rewarming,
@@ -198,11 +186,12 @@ bool survey_cuff(struct survey *survey, struct error *error)
     report_model(survey->step, model, &study.sd);
     plot_curves(survey, model);
     check_control(survey->step, &study);
-    double ml_mmhg = find_volume(survey, model, &study.sd);
     if (!find_leak(survey, model, error))
         return false;
-    find_dump(survey, &study.model);
-    survey_set_cuff_parts(survey, model, ml_mmhg);
+    survey->cuff = study.model;
+    find_dump(survey, &survey->cuff);
+    report_volume(survey, model, &study.sd);
+    survey_set_cuff_parts(survey, scale_cuff_ml(survey));
     return true;
 }
 

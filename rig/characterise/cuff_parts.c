@@ -3,6 +3,7 @@
 #include "rig/characterise/cuff_parts.h"
 
 #include "common/units.h"
+#include "rig/characterise/scale.h"
 
 #define SLACK_LOW_MMHG 10.0 // two pressures at which a cuff is still unfolding
 #define SLACK_HIGH_MMHG 35.0
@@ -20,15 +21,6 @@ bool cuff_is_slack(const struct cuff_model *model)
     return cuff_stiffness(model, SLACK_LOW_MMHG) < SLACK_STIFFNESS;
 }
 
-// For a key that is only as true as the scale of volumes.
-static void set_scaled(struct survey *survey, const char *key, double value)
-{
-    if (isnan(survey->session.cuff_volume_ml) && isnan(survey->session.cuff_pump_ml_s))
-        survey_assume(survey, "cuff", key, value);
-    else
-        survey_set(survey, "cuff", key, value);
-}
-
 // A quick rise meets the air of a rigid tank of
 //   tank(p) = V / gamma + (760 + p) dV/dp   [mL],   V = volume + slack (1 - e^(-p / unfold))
 // so the tank's excess over its size at 100 mmHg falls as e^(-p / unfold). Returns the slack.
@@ -41,15 +33,15 @@ static double set_slack(struct survey *survey, const struct cuff_model *model, d
     double slack_ml = low_ml * unfold_mmhg * exp(SLACK_LOW_MMHG / unfold_mmhg) /
                       (ATMOSPHERE_MMHG + SLACK_LOW_MMHG);
     slack_ml = fmin(slack_ml, LARGEST_VOLUME_ML);
-    set_scaled(survey, "slack_ml", slack_ml);
+    scale_set(survey, "cuff", "slack_ml", slack_ml);
     survey_set(survey, "cuff", "unfold_mmhg", unfold_mmhg);
     return slack_ml;
 }
 
 // Pressure cannot tell a stretching wall from more air, so the cuff is given air.
-static void set_bladder(struct survey *survey, const struct cuff_model *model, double ml_mmhg)
+static void set_bladder(struct survey *survey, const struct cuff_model *model, double tank_ml)
 {
-    double tank_ml = ATMOSPHERE_MMHG * ml_mmhg, gamma = 1;
+    double gamma = 1;
     if (cuff_settling_s(model) > 0) {
         gamma = fmin(1 / (1 - model->cooling_share), 1.67);
         survey_set(survey, "cuff", "gamma", gamma);
@@ -59,14 +51,11 @@ static void set_bladder(struct survey *survey, const struct cuff_model *model, d
     double volume_ml = gamma * tank_ml;
     if (cuff_is_slack(model))
         volume_ml -= set_slack(survey, model, tank_ml);
-    set_scaled(survey, "volume_ml", clamp(volume_ml, 15, LARGEST_VOLUME_ML));
-    if (volume_ml > LARGEST_VOLUME_ML)
-        set_scaled(survey, "stretch_ml_mmhg",
-                   fmin((volume_ml - LARGEST_VOLUME_ML) /
-                            (gamma * (ATMOSPHERE_MMHG + CUFF_RATED_MMHG) + CUFF_RATED_MMHG),
-                        5));
-    if (model->hose_s > NOTICEABLE_HOSE_S)
-        set_scaled(survey, "hose_mmhg_s_ml", fmin(model->hose_s / ml_mmhg, 5));
+    scale_set(survey, "cuff", "volume_ml", clamp(volume_ml, 15, LARGEST_VOLUME_ML));
+    double stretch_ml_mmhg = (volume_ml - LARGEST_VOLUME_ML) /
+                             (gamma * (ATMOSPHERE_MMHG + CUFF_RATED_MMHG) + CUFF_RATED_MMHG);
+    if (stretch_ml_mmhg > 0)
+        scale_set(survey, "cuff", "stretch_ml_mmhg", fmin(stretch_ml_mmhg, 5));
 }
 
 static void set_bleed(struct survey *survey, const struct cuff_model *model)
@@ -92,13 +81,24 @@ static void set_bleed(struct survey *survey, const struct cuff_model *model)
         survey_set(survey, "cuff", "bleed_backlash", fmin(2 * model->bleed_backlash, 0.3));
 }
 
-void survey_set_cuff_parts(struct survey *survey, const struct cuff_model *model, double ml_mmhg)
+void survey_set_cuff_parts(struct survey *survey, double cuff_ml)
 {
-    set_bladder(survey, model, ml_mmhg);
-    set_scaled(survey, "pump_ml_s", clamp(model->inflate_mmhg_s * ml_mmhg, 0.1, 200));
+    const struct cuff_model *model = &survey->cuff;
+    if (!survey->models.has_cuff) { // a regulator holds its pressure
+        scale_set(survey, "cuff", "volume_ml", clamp(cuff_ml, 15, LARGEST_VOLUME_ML));
+        return;
+    }
+    double ml_mmhg = cuff_ml * (1 - model->cooling_share) / ATMOSPHERE_MMHG; // of the model's flows
+    set_bladder(survey, model, cuff_ml * scale_pulse_share(survey));
+    if (model->hose_s > NOTICEABLE_HOSE_S)
+        scale_set(survey, "cuff", "hose_mmhg_s_ml", fmin(model->hose_s / ml_mmhg, 5));
+    scale_set(survey, "cuff", "pump_ml_s",
+              clamp(model->inflate_mmhg_s * ml_mmhg, 0.1, MOST_PUMP_ML_S));
     if (model->inflate_threshold > NOTICEABLE_DRIVE)
         survey_set(survey, "cuff", "pump_threshold", fmin(model->inflate_threshold, 0.9));
-    set_scaled(survey, "bleed_ml_s", clamp(model->bleed_mmhg_s * ml_mmhg, 0.1, 200));
+    scale_set(survey, "cuff", "bleed_ml_s",
+              clamp(model->bleed_mmhg_s * ml_mmhg, 0.1, MOST_BLEED_ML_S));
     set_bleed(survey, model);
-    set_scaled(survey, "dump_ml_s", clamp(model->dump_mmhg_s * ml_mmhg, 0.1, 500));
+    scale_set(survey, "cuff", "dump_ml_s",
+              clamp(model->dump_mmhg_s * ml_mmhg, 0.1, MOST_DUMP_ML_S));
 }

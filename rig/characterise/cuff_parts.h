@@ -4,8 +4,8 @@
 
 #include "rig/characterise/survey.h"
 
-// `ml_mmhg` turns the model's flows into mL/s. The leak is the caller's to set.
-void survey_set_cuff_parts(struct survey *survey, const struct cuff_model *model, double ml_mmhg);
+// `cuff_ml` is as scale_cuff_ml()'s. A later call rescales them. The leak is the caller's to set.
+void survey_set_cuff_parts(struct survey *survey, double cuff_ml);
 // Whether it takes much more air for each mmHg at low pressure than a rigid volume would.
 bool cuff_is_slack(const struct cuff_model *model);
 

@@ -1,4 +1,4 @@
-// Whether a device could read the phantom, the piezo films' responses, and drift.
+// Whether a device could read the phantom, and the piezo films' responses.
 #include "common/beats.h"
 #include "common/memory.h"
 #include "common/series.h"
@@ -181,46 +181,5 @@ bool survey_piezo(struct survey *survey, struct error *error)
                (!survey->rig.simulated || measure_motion(survey, MOTION_TWISTING, error));
     step_note(survey->step, "The response to motion was not measured: that needs a shaker at 2.3 "
                             "Hz on daq.outputs.motion.");
-    return true;
-}
-
-bool survey_drift(struct survey *survey, struct error *error)
-{
-    (void)error;
-    const char *key;
-    json_t *now;
-    double worst = 0, compared = 0;
-    step_note(survey->step,
-              "Against the characterisation of %s. A change counts only for as far as it exceeds "
-              "the two uncertainties.",
-              json_text_at(survey->earlier.used, "date"));
-    json_object_foreach (json_at(survey->phantom, "measured"), key, now) {
-        const json_t *before = json_object_get(json_at(survey->earlier.used, "measured"), key);
-        double was, was_uncertainty;
-        if (!text_number(json_text(json_array_get(before, 0)), &was) ||
-            !text_number(json_text(json_array_get(before, 1)), &was_uncertainty) || was == 0)
-            continue;
-        double change = 100 * (json_number_value(json_array_get(now, 0)) - was) / fabs(was),
-               doubt = 100 * hypot(was_uncertainty, json_number_value(json_array_get(now, 1))) /
-                       fabs(was);
-        char label[96];
-        snprintf(label, sizeof label, "%s, from %.4g", key, was);
-        step_value(survey->step, "", label, round(10 * change) / 10 + 0.0, doubt, "%");
-        compared++;
-        // A leak comes and goes with each connection, and has its own limit.
-        worst = text_starts(key, "cuff_leak") ? worst : fmax(worst, fabs(change) - doubt);
-    }
-    const char *law = json_text_at(survey->phantom, "artery.law"),
-               *earlier_law = json_text_at(survey->earlier.used, "artery.law");
-    if (*law && *earlier_law && !text_equal(law, earlier_law))
-        step_note(survey->step, "The artery's law has changed from %s to %s.", earlier_law, law);
-    if (!step_check(survey->step, "Largest drift, per cent", compared > 0 ? worst : NAN, AT_MOST,
-                    survey->session.most_drift_percent, 1))
-        step_note(
-            survey->step, "%s",
-            compared > 0
-                ? "The bench has changed. Use the new phantom.yaml from now on, and recast the arm "
-                  "if the artery is the cause."
-                : "Nothing was measured in both sessions; add the steps that are to be compared.");
     return true;
 }

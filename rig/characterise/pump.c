@@ -144,12 +144,12 @@ static void describe_to_twin(struct survey *survey, const struct lumped_model *m
 {
     double w = TWO_PI * circuit.natural_hz, total = 2 * circuit.damping * w,
            series_rate = series_rate_per_s(survey, circuit);
-    if (isnan(series_rate))
-        step_note(
-            survey->step,
-            "Without matched sensors at the pump and the arm, the damping cannot be split between "
-            "the series resistance and the bypass; an eighth is assumed to be the first's.");
-    series_rate = isnan(series_rate) ? total / 8 : series_rate;
+    if (isnan(series_rate)) {
+        step_note(survey->step,
+                  "Without matched sensors at the pump and the arm, the damping cannot be split "
+                  "between the series resistance and the bypass; all is taken to be the bypass's.");
+        series_rate = 0;
+    }
     double conductance = 1 / ASSUMED_BYPASS_MMHG_S_ML + 1 / ASSUMED_ARTERY_MMHG_S_ML;
     double compliance = conductance / (total - series_rate),
            inertance = 1 / (compliance *
@@ -262,11 +262,8 @@ bool survey_pump(struct survey *survey, struct error *error)
         !survey_study_pump(survey, survey_seed(survey), survey->study.model.inverse.artery_measured,
                            error))
         return false;
-    struct pump_study chirps = {0};
-    bool taken = study_chirps(survey->bench, survey_seed(survey), &chirps, error) &&
-                 survey_keep(survey, error);
-    pump_study_free(&chirps);
-    if (!taken)
+    struct pump_study chirps;
+    if (!survey_chirp(survey, &chirps, error))
         return false;
 
     const struct lumped_model *model = &chirps.lumped.model;

@@ -130,9 +130,8 @@ static bool first_models(struct survey *survey, struct error *error)
     live_announce(survey->live, "%s", "Identifying the bench");
     bool sweeps = session->steps & ~(unpowered | of_pump) && rig_drives_cuff(&survey->rig);
     if (sweeps && !rig_has_regulator(&survey->rig)) {
-        struct cuff_model cuff;
-        if (!identify_cuff(survey->bench, session->seed, &cuff, NULL, error) ||
-            !survey_set_model(survey, "cuff", cuff_model_json(&cuff), error))
+        if (!identify_cuff(survey->bench, session->seed, &survey->cuff, NULL, error) ||
+            !survey_set_model(survey, "cuff", cuff_model_json(&survey->cuff), error))
             return false;
     }
     if (!survey_study_pump(survey, session->seed, sweeps, error))
@@ -259,7 +258,7 @@ static enum exit_code operate(struct survey *survey, const struct run_options *o
 
 enum exit_code characterise(const char *session, const struct run_options *options)
 {
-    struct survey survey = {.cuff_volume_ml = NAN, .closing_mmhg = NAN};
+    struct survey survey = {.closing_mmhg = NAN};
     struct error error;
     char *path = folder_choose(options->out, "phantom");
     enum exit_code code = prepare(&survey, session, options, &error)

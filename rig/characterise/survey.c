@@ -72,6 +72,14 @@ void survey_plot_fit(struct survey *survey, const char *title, const double *mea
     chart_arrays(chart, "line", NULL, NULL, TICK_S, fitted, count);
 }
 
+bool survey_chirp(struct survey *survey, struct pump_study *study, struct error *error)
+{
+    *study = (struct pump_study){0};
+    bool probed = study_chirps(survey->bench, survey_seed(survey), study, error);
+    pump_study_free(study);
+    return probed && survey_keep(survey, error);
+}
+
 bool survey_study_pump(struct survey *survey, uint64_t seed, bool sweeps, struct error *error)
 {
     struct pump_study *study = &survey->study;
@@ -88,11 +96,23 @@ void survey_set(struct survey *survey, const char *part, const char *key, double
     json_put_number(json_put_object(survey->phantom, part), key, value);
 }
 
+bool phantom_assumes(const json_t *phantom, const char *name)
+{
+    const json_t *assumed = json_at(phantom, "assumed");
+    for (size_t i = 0; i < json_array_size(assumed); i++)
+        if (text_equal(json_text(json_array_get(assumed, i)), name))
+            return true;
+    return false;
+}
+
 void survey_assume(struct survey *survey, const char *part, const char *key, double value)
 {
     survey_set(survey, part, key, value);
-    json_array_append_new(json_put_array(survey->phantom, "assumed"),
-                          json_printf("%s.%s", part, key));
+    json_t *assumed = json_put_array(survey->phantom, "assumed");
+    json_t *name = json_printf("%s.%s", part, key);
+    if (!phantom_assumes(survey->phantom, json_text(name)))
+        json_array_append(assumed, name);
+    json_decref(name);
 }
 
 bool survey_set_model(struct survey *survey, const char *key, json_t *model, struct error *error)

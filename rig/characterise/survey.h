@@ -25,6 +25,7 @@ struct survey {
     json_t *record;
     struct phantom models;   // what the controller runs on
     struct pump_study study; // behind the pump's model; its evidence is freed
+    struct cuff_model cuff;  // that of `models`, with a better figure for its dump valve
     json_t *phantom;         // the file that is being written
     struct phantom earlier;
     // Read before anything is powered:
@@ -33,7 +34,7 @@ struct survey {
 
     json_t *step; // the one in hand
     unsigned takes;
-    double cuff_volume_ml, closing_mmhg;
+    double closing_mmhg;
     bool judged;           // fit or unfit
     bool readable;         // by the envelope
     const char *untracked; // why pulses are not played well enough; NULL if they are
@@ -55,12 +56,16 @@ struct mode survey_catheter_mode(const struct survey *survey);
 // Charts a fit to ticks, and what it leaves. `fitted` is overwritten.
 void survey_plot_fit(struct survey *survey, const char *title, const double *measured,
                      double *fitted, size_t count);
+// Chirps the pump, and keeps the take. `study` gets the fits; its evidence is freed.
+bool survey_chirp(struct survey *survey, struct pump_study *study, struct error *error);
 // Identifies the pump afresh, and makes that the model in hand. With `sweeps`, the artery too.
 bool survey_study_pump(struct survey *survey, uint64_t seed, bool sweeps, struct error *error);
 // Sets one of the twin's keys in the phantom.
 void survey_set(struct survey *survey, const char *part, const char *key, double value);
 // The same for a value that the sensors cannot determine, which is listed as assumed.
 void survey_assume(struct survey *survey, const char *part, const char *key, double value);
+// Whether a phantom file's tree lists "PART.KEY" as assumed.
+bool phantom_assumes(const json_t *phantom, const char *name);
 // Takes over `model`.
 bool survey_set_model(struct survey *survey, const char *key, json_t *model, struct error *error);
 // At 95 %: twice the fit's standard error, with the method's own error as a share of the value.

@@ -11,8 +11,8 @@ calibration:
   gauge_uncertainty: 0.1
   # tables: {catheter: catheter.csv, cuff: cuff.csv}   # columns: reference, shown
 
-# One of these two puts every volume on a true scale.
-cuff: {pump_ml_s: 8}        # or volume_ml
+# Measure one of these two to put every volume on a true scale.
+# cuff: {pump_ml_s: 15}     # or volume_ml
 
 artery:
   radius_mm: 2.5

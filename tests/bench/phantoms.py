@@ -43,7 +43,8 @@ def hidden_twin(seed):
 
 def examine(folder, seed):
     text, law, truths = hidden_twin(seed)
-    session = write(folder, f"s{seed}.yaml", f"seed: {seed}\nsteps: [pump, catheter, cuff, arm, artery]\ncuff: {{max_leak_mmhg_min: 10}}")
+    # The air pump's flow is stated, as a user must for a true modulus.
+    session = write(folder, f"s{seed}.yaml", f"seed: {seed}\nsteps: [pump, catheter, cuff, arm, artery]\ncuff: {{pump_ml_s: 8, max_leak_mmhg_min: 10}}")
     values = step_values(results(folder, f"phantom{seed}", "characterize", session, "--rig", write(folder, f"r{seed}.yaml", text)))
     signals = []
     for name, twin in ("original", text), ("mimic", "twin: {from_phantom: true}"):

@@ -12,6 +12,17 @@ HIDDEN = """twin:
   artery: {law: exponential, a_per_mmhg: 0.08, b_per_mmhg: 0.024}
 """
 
+# The parts that matter of a file from before `artery_cuff_ml`, which took every pump to give 8 mL/s.
+# This one gave 16, so its volumes are half of OTHER_SIZES'.
+EARLIER = """format: 1
+measured: {cuff_volume_ml: [175, 3.5], cuff_compliance_ml_mmhg: [0.2035, 0.004], artery_v0_ml: [0.25, 0.01], artery_b_per_mmhg: [0.03, 0.0005]}
+cuff: {volume_ml: 175, pump_ml_s: 8}
+artery: {law: exponential, v0_ml: 0.25}
+tissue: {position_mm: [0, 60], transmission: [0.98, 0.39]}
+assumed: [cuff.pump_ml_s]
+"""
+OTHER_SIZES = "twin: {cuff: {volume_ml: 350, pump_ml_s: 16}, artery: {%s}}"
+
 
 class Phantom(Case):
     def characterize(self, session, rig="twin: {}", out="out", code=0):
@@ -44,12 +55,44 @@ class Phantom(Case):
     def test_each_law_is_named_and_a_silicone_tube_is_unfit(self):
         results = self.characterize("steps: [artery]", "twin: {artery: {law: arctangent}}", "arctangent")
         self.assertEqual(results["phantom"]["artery"]["law"], "arctangent")
-        results = self.characterize("steps: [arm, artery, envelope]", "twin: {artery: {law: linear}}", code=1)
+        results = self.characterize("steps: [arm, artery, envelope]\ncuff: {volume_ml: 200}", "twin: {artery: {law: linear}}", code=1)
         self.assertFalse(results["fit"])
         self.assertIn("virtual_artery", self.last.stdout)
         self.assertEqual(results["phantom"]["artery"]["law"], "linear")
         self.assertAlmostEqual(results["phantom"]["artery"]["modulus_kpa"], 441.7, delta=20)
         self.assertAlmostEqual(step_values(results)["arm_closing_cuff_mmhg"]["value"], (90 + 70) / 0.981, delta=3)
+
+    def test_a_stated_flow_gives_true_sizes(self):
+        results = self.characterize("steps: [artery]\ncuff: {pump_ml_s: 16}", OTHER_SIZES % "law: linear, modulus_kpa: 800")
+        self.assertAlmostEqual(step_values(results)["artery_modulus_kpa"]["value"], 800, delta=16)
+        self.assertAlmostEqual(results["phantom"]["cuff"]["volume_ml"], 350, delta=7)
+        self.assertEqual(results["phantom"]["assumed"], ["artery.radius_mm", "artery.wall_mm"])
+
+    def test_an_unstated_scale_is_marked_and_keeps_shapes_and_ratios(self):
+        results = self.characterize("steps: [cuff, artery]", OTHER_SIZES % "v0_ml: 0.5", "exponential")
+        phantom, values = results["phantom"], step_values(results)
+        self.assertAlmostEqual(phantom["artery"]["v0_ml"] / phantom["cuff"]["volume_ml"] / (0.5 / 350), 1, delta=0.04)
+        self.assertAlmostEqual(phantom["cuff"]["pump_ml_s"] / phantom["cuff"]["volume_ml"] / (16 / 350), 1, delta=0.02)
+        for part, key in ("cuff", "volume_ml"), ("artery", "v0_ml"):
+            self.assertEqual(phantom["assumed"].count(f"{part}.{key}"), 1)
+            self.assertIn("assumed", values[f"{part}_{key}"]["label"])
+
+        values = step_values(self.characterize("steps: [artery]", OTHER_SIZES % "law: arctangent, centre_mmhg: 12, width_mmhg: 25", "arctangent"))
+        self.assertAlmostEqual(values["artery_centre_mmhg"]["value"], 12, delta=0.2)
+        self.assertAlmostEqual(values["artery_width_mmhg"]["value"], 25, delta=0.4)
+
+        # Under a nominal cuff, this tube would be softer than the file allows. A tube's dV/dp goes as 1 / E.
+        phantom = self.characterize("steps: [artery]", "twin: {cuff: {volume_ml: 120}, artery: {law: linear, modulus_kpa: 250}}")["phantom"]
+        self.assertAlmostEqual(phantom["artery"]["modulus_kpa"] * phantom["cuff"]["volume_ml"] / (250 * 120), 1, delta=0.03)
+
+    def test_drift_is_not_a_change_of_scale(self):
+        self.write("earlier.yaml", EARLIER)
+        session = "steps: [cuff, artery, drift]\ndrift: {earlier: %s, max_percent: 1}\n"
+        self.characterize(session % "earlier.yaml", OTHER_SIZES % "v0_ml: 0.5", "assumed")
+        self.characterize(session % "assumed/phantom.yaml" + "cuff: {pump_ml_s: 16}", OTHER_SIZES % "v0_ml: 0.5", "stated")
+        results = self.characterize(session % "earlier.yaml", OTHER_SIZES % "v0_ml: 0.75", code=1)
+        change = next(value for value in results["steps"][-1]["values"] if value["label"].startswith("artery_v0_ml"))
+        self.assertAlmostEqual(change["value"], 50, delta=5)
 
     def test_a_bubble_is_warned_of_and_drift_is_measured(self):
         self.characterize("steps: [catheter]", out="before")
