@@ -10,6 +10,7 @@
 
 #define SAMPLE_HZ 25
 #define BASELINE_HZ 0.4
+#define SWEEP_MMHG_S 3.0
 #define SLACK_MMHG 20.0
 #define SLACK_STIFFNESS 0.9
 #define WORKING_MMHG 100.0
@@ -79,6 +80,13 @@ static double transmission(const double *x, double place)
     return mix(inner, edge, pow(place, 4 * exp(x[EDGE_POWER])));
 }
 
+// The bleed valve's flow goes as the root of the pressure p, so it lets out some of each pulse:
+//   d(pulse)/dt = -pulse rate / (2 p)   [mmHg/s]
+static double bled_mmhg(const struct curve_data *data, size_t sample)
+{
+    return data->measured[sample] * SWEEP_MMHG_S / (2 * fmax(data->cuff[sample], 1)) / SAMPLE_HZ;
+}
+
 static void residuals(const double *x, const void *context, double *out)
 {
     const struct curve_data *data = context;
@@ -93,6 +101,7 @@ static void residuals(const double *x, const void *context, double *out)
         if (data->cuff && i > 0) { // Boyle's law
             double absolute_mmhg = ATMOSPHERE_MMHG + (data->cuff[i] + data->cuff[i - 1]) / 2;
             rise += data->stiffness[i] * absolute_mmhg * (ml - last_ml) / cuff_ml;
+            rise -= bled_mmhg(data, i);
         }
         out[i] = data->cuff ? rise : ml;
         last_ml = ml;
@@ -367,8 +376,8 @@ bool survey_artery(struct survey *survey, struct error *error)
         return true;
     }
     struct waveform pulse = waveform_synthesise(&(struct pulse){140, 70, 57, 0.42}, 0);
-    struct legs legs =
-        legs_for_profile(&(struct cuff_profile){PROFILE_DEFLATE, 3, 0, 200, 20}, MOTION_NONE);
+    struct legs legs = legs_for_profile(
+        &(struct cuff_profile){PROFILE_DEFLATE, SWEEP_MMHG_S, 0, 200, 20}, MOTION_NONE);
     bool played = survey_play(survey, &pulse, &legs, (struct take){0}, error);
     waveform_free(&pulse);
     if (!played)
