@@ -68,6 +68,9 @@ static double rescaling(const struct survey *survey, const char *key)
     bool same_scale = fabs(ratio - 1) <= SAME_SCALE_SHARE;
     if (then.may_be_bent && !same_scale && text_starts(key, "artery_"))
         return NAN;
+    // The tissue's share bends far less, so it is dropped only if the guess is known to be wrong.
+    if (then.may_be_bent && !same_scale && !isnan(ratio) && text_starts(key, "tissue_"))
+        return NAN;
     double power = scale_power(key, json_text_is(survey->earlier.used, "artery.law", "linear"));
     if (power == 0 || (then.artery_true && now.artery_true))
         return 1;
