@@ -23,7 +23,7 @@ LDLIBS := $(shell pkg-config --libs $(LIBRARIES) 2>/dev/null) -ledf -ldl -lm -pt
 FOLDERS := common daq pump protocols estimator reports rig
 SOURCES := $(sort $(shell find $(FOLDERS) -name '*.c' -not -path '*/examples/*'))
 SHIPPED := $(sort $(wildcard protocols/*.yaml rig/examples/*.yaml estimator/examples/*)) \
-	estimator/pulserig_estimator.h rig/live.html
+	estimator/pulserig_estimator.h rig/ui/live.html
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/shipped_files.o
 MAIN := $(BUILD)/rig/cli/main.o
 CORE := $(filter-out $(MAIN),$(OBJECTS))

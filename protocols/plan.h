@@ -83,7 +83,7 @@ struct plan {
     char *path;
     json_t *used; // the protocol with defaults filled in; the strings here live in it
     unsigned seed, repeats;
-    json_t *estimators; // as estimator/host.h describes them
+    json_t *estimators; // as estimator/host/host.h describes them
     struct subject *subjects;
     size_t subject_count;
     struct cuff_profile cuff;

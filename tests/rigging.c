@@ -4,8 +4,8 @@
 #include "common/memory.h"
 #include "common/random.h"
 #include "common/text.h"
-#include "rig/assess.h"
-#include "rig/identification.h"
+#include "rig/run/assess.h"
+#include "rig/bench/identification.h"
 
 static void give_up(const char *yaml, const struct error *error)
 {

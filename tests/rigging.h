@@ -2,7 +2,7 @@
 #ifndef TESTS_RIGGING_H
 #define TESTS_RIGGING_H
 
-#include "rig/play.h"
+#include "rig/tasks/play.h"
 
 struct rigging {
     struct rig rig;

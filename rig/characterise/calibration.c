@@ -5,7 +5,7 @@
 #include "common/units.h"
 #include "daq/twin/twin.h"
 #include "rig/characterise/survey.h"
-#include "rig/prompt.h"
+#include "rig/ui/prompt.h"
 
 #define READ_S 5.0
 #define LEAST_R 0.999

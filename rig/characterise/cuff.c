@@ -4,7 +4,7 @@
 #include "common/units.h"
 #include "rig/characterise/cuff_parts.h"
 #include "rig/characterise/scale.h"
-#include "rig/cuff_identification.h"
+#include "rig/bench/cuff_identification.h"
 
 #define LEAK_MMHG 200.0
 #define LEAK_S 30.0

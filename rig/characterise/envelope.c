@@ -3,9 +3,9 @@
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "estimator/oscillogram.h"
+#include "estimator/signal/oscillogram.h"
 #include "rig/characterise/survey.h"
-#include "rig/identification.h"
+#include "rig/bench/identification.h"
 
 #define LEAST_PEAK_MMHG 0.25 // the built-in estimators give up at 0.15
 #define HUMAN_PEAK_MMHG 0.5

@@ -3,10 +3,10 @@
 #include "common/memory.h"
 #include "reports/record.h"
 #include "rig/characterise/survey.h"
-#include "rig/conclude.h"
-#include "rig/identification.h"
-#include "rig/interrupt.h"
-#include "rig/zero_record.h"
+#include "rig/store/finish.h"
+#include "rig/bench/identification.h"
+#include "rig/loop/interrupt.h"
+#include "rig/store/zero_record.h"
 
 static const struct {
     const char *title;

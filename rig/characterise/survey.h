@@ -5,10 +5,10 @@
 #include "reports/step.h"
 #include "reports/verdict.h"
 #include "rig/characterise/session.h"
-#include "rig/folder.h"
-#include "rig/play.h"
-#include "rig/pump_identification.h"
-#include "rig/run.h"
+#include "rig/store/folder.h"
+#include "rig/tasks/play.h"
+#include "rig/bench/pump_identification.h"
+#include "rig/run/run.h"
 
 // Two columns of a user's table.
 struct columns {

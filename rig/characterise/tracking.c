@@ -2,9 +2,9 @@
 #include "common/memory.h"
 #include "common/series.h"
 #include "pump/reach.h"
-#include "rig/assess.h"
+#include "rig/run/assess.h"
 #include "rig/characterise/survey.h"
-#include "rig/cuff_rate.h"
+#include "rig/bench/cuff_rate.h"
 
 #define RATE_MMHG_S 3.0
 #define TOP_MMHG 200.0

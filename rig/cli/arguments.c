@@ -2,7 +2,7 @@
 #include "rig/cli/arguments.h"
 
 #include "common/memory.h"
-#include "estimator/host.h"
+#include "estimator/host/host.h"
 
 const struct flag_spec flag_specs[FLAG_COUNT] = {
     [FLAG_RIG] = {"rig", "FILE", "the bench; without it, the default twin"},

@@ -3,7 +3,7 @@
 #define RIG_CLI_ARGUMENTS_H
 
 #include "daq/files/files.h"
-#include "rig/run.h"
+#include "rig/run/run.h"
 
 enum flag {
     FLAG_RIG,

@@ -4,9 +4,9 @@
 #include "common/text.h"
 #include "daq/modbus/bus.h"
 #include "rig/cli/commands.h"
-#include "rig/interrupt.h"
-#include "rig/lock.h"
-#include "rig/zero_record.h"
+#include "rig/loop/interrupt.h"
+#include "rig/bench/lock.h"
+#include "rig/store/zero_record.h"
 
 #include <signal.h>
 

@@ -3,7 +3,7 @@
 #define RIG_CLI_COMMANDS_H
 
 #include "rig/cli/arguments.h"
-#include "rig/conclude.h"
+#include "rig/store/finish.h"
 
 enum exit_code command_run(struct arguments *arguments);
 enum exit_code command_check(struct arguments *arguments);

@@ -1,9 +1,9 @@
 // estimate, export and score: the commands that work on a user's own files.
-#include "estimator/host.h"
+#include "estimator/host/host.h"
 #include "reports/pairs.h"
 #include "reports/record.h"
 #include "rig/cli/commands.h"
-#include "rig/readings.h"
+#include "rig/run/estimates.h"
 
 #include <stdlib.h>
 

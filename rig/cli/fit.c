@@ -1,9 +1,9 @@
 // fit: a method's table from every other subject of a run, scored on the rest.
 #include "common/memory.h"
-#include "estimator/method.h"
+#include "estimator/methods/method.h"
 #include "reports/record.h"
 #include "rig/cli/commands.h"
-#include "rig/readings.h"
+#include "rig/run/estimates.h"
 
 enum { LEAST_SUBJECTS = 10 };
 

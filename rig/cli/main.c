@@ -1,7 +1,7 @@
 // Finds the command, and gives help.
 #include "common/memory.h"
 #include "common/version.h"
-#include "estimator/host.h"
+#include "estimator/host/host.h"
 #include "protocols/shipped.h"
 #include "rig/cli/commands.h"
 

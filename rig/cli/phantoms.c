@@ -3,7 +3,7 @@
 #include "reports/record.h"
 #include "rig/characterise/survey.h"
 #include "rig/cli/commands.h"
-#include "rig/tissue/model.h"
+#include "rig/arm/model.h"
 
 #define TISSUE_FILE "tissue.yaml"
 enum { PROFILE_POINTS = 31 };

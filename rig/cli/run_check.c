@@ -1,11 +1,11 @@
 // run, check and new.
 #include "common/memory.h"
-#include "estimator/host.h"
+#include "estimator/host/host.h"
 #include "protocols/shipped.h"
 #include "rig/characterise/session.h"
 #include "rig/cli/commands.h"
-#include "rig/preflight.h"
-#include "rig/tissue/model.h"
+#include "rig/run/preflight.h"
+#include "rig/arm/model.h"
 
 enum exit_code command_run(struct arguments *arguments)
 {

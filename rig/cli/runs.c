@@ -2,11 +2,11 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "common/version.h"
-#include "estimator/host.h"
+#include "estimator/host/host.h"
 #include "reports/publish.h"
 #include "reports/record.h"
 #include "rig/cli/commands.h"
-#include "rig/readings.h"
+#include "rig/run/estimates.h"
 
 enum exit_code command_verify(struct arguments *arguments)
 {

@@ -1,5 +1,5 @@
 // What an outside estimator prints: it must come out as a refusal or as a sound reading.
-#include "estimator/reading.h"
+#include "estimator/host/reading.h"
 #include "tests/fuzz/fuzzing.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

@@ -1,6 +1,6 @@
 // Protocol and rig files. What is accepted must be accepted again as a run folder keeps it.
 #include "protocols/plan.h"
-#include "rig/rig_file.h"
+#include "rig/setup/rig_file.h"
 #include "tests/fuzz/fuzzing.h"
 
 // Each returns the file as it would be kept, or NULL if it is refused.

@@ -6,7 +6,7 @@
 #include "daq/twin/twin.h"
 #include "pump/inverse_guess.h"
 #include "pump/reach.h"
-#include "rig/pump_identification.h"
+#include "rig/bench/pump_identification.h"
 #include "tests/rigging.h"
 #include "tests/suites.h"
 

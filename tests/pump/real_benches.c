@@ -3,8 +3,8 @@
 #include "common/series.h"
 #include "common/text.h"
 #include "daq/twin/twin.h"
-#include "rig/identification.h"
-#include "rig/pump_identification.h"
+#include "rig/bench/identification.h"
+#include "rig/bench/pump_identification.h"
 #include "tests/rigging.h"
 #include "tests/suites.h"
 

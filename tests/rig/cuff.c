@@ -2,7 +2,7 @@
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "estimator/oscillogram.h"
+#include "estimator/signal/oscillogram.h"
 #include "rig/characterise/survey.h"
 #include "tests/rigging.h"
 #include "tests/suites.h"

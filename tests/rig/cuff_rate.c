@@ -1,8 +1,8 @@
 // The judging of a sweep's rate, on traces whose rate is known.
-#include "rig/cuff_rate.h"
+#include "rig/bench/cuff_rate.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "rig/assess.h"
+#include "rig/run/assess.h"
 #include "tests/suites.h"
 
 #include <stdlib.h>

@@ -4,8 +4,8 @@
 #include "common/text.h"
 #include "common/units.h"
 #include "daq/twin/twin.h"
-#include "rig/cuff_identification.h"
-#include "rig/preflight.h"
+#include "rig/bench/cuff_identification.h"
+#include "rig/run/preflight.h"
 #include "tests/rigging.h"
 #include "tests/suites.h"
 

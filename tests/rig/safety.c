@@ -3,7 +3,7 @@
 #include "common/text.h"
 #include "common/units.h"
 #include "daq/twin/twin.h"
-#include "rig/tick.h"
+#include "rig/loop/tick.h"
 #include "tests/rigging.h"
 #include "tests/suites.h"
 

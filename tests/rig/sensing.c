@@ -1,8 +1,8 @@
 // Zeroing, heights and spikes.
 #include "common/random.h"
 #include "common/units.h"
-#include "rig/spikes.h"
-#include "rig/zero.h"
+#include "rig/loop/spikes.h"
+#include "rig/loop/zero.h"
 #include "tests/suites.h"
 
 #define TEN_CM_MMHG 7.356

@@ -1,0 +1,116 @@
+// shape-index (Lim and Lee, 2000): MAP lies at the largest pulse. That pulse's shape gives the
+// arterial shape index k, and with its size, through a table, the pulse pressure.
+//   DBP = MAP - k PP      SBP = DBP + PP
+#include "common/fit.h"
+#include "common/series.h"
+#include "common/units.h"
+#include "estimator/methods/method.h"
+
+#include <stdlib.h>
+
+enum { GAIN, SHAPE_LINE, SIZE_RANGE, TABLE };
+enum { SHAPES = 5, SIZES = 13 };
+#define MOST_EXTRAPOLATION 0.5 // of the table's span of sizes
+
+static const double shapes[SHAPES] = {0.22, 0.28, 0.34, 0.40, 0.44};
+
+// The paper's Table 2, for a finger: a row for each size from 2.2 to 3.4 mL.
+static const char paper_table[] =
+    "33.5049, 32.8649, 32.3425, 32.4195, 32.4353, 35.5733, 34.8423, 34.3756, 34.1294, 33.9229,"
+    "37.8579, 37.0255, 36.5867, 36.0753, 35.6654, 40.3587, 39.4145, 38.9758, 38.2572, 37.6630,"
+    "43.0756, 42.0094, 41.5428, 40.6750, 39.9155, 46.0087, 44.8101, 44.2879, 43.3289, 42.4231,"
+    "49.1581, 47.8166, 47.2110, 46.2188, 45.1856, 52.5236, 51.0289, 50.3121, 49.3446, 48.2031,"
+    "56.1053, 54.4471, 53.5913, 52.7065, 51.4756, 59.9031, 58.0711, 57.0484, 56.3043, 55.0031,"
+    "63.9172, 61.9009, 60.6835, 60.1381, 58.7855, 68.1475, 65.9365, 64.4967, 64.2079, 62.8230,"
+    "72.5939, 70.1780, 68.4878, 68.5138, 67.1155";
+
+static double largest_pulse_shape(const struct oscillogram *gram)
+{
+    struct envelope means;
+    double *values = series_new(gram->pulses.count);
+    for (size_t i = 0; i < gram->pulses.count; i++)
+        values[i] = gram->pulses.items[i].mean;
+    envelope_smooth(&means, &gram->pulses, values, gram->width_mmhg);
+    free(values);
+    return envelope_value(&means, gram->envelope.peak_mmhg) / gram->envelope.peak;
+}
+
+static void read_envelope(const struct oscillogram *gram, const struct method_input *input,
+                          struct pulserig_reading *reading)
+{
+    const struct parameter_value *given = input->parameters;
+    const double *line = given[SHAPE_LINE].values, *range = given[SIZE_RANGE].values,
+                 *table = given[TABLE].values;
+    double k = line[0] + line[1] * largest_pulse_shape(gram);
+    double share = (gram->envelope.peak * given[GAIN].values[0] - range[0]) / (range[1] - range[0]);
+    if (fabs(share - 0.5) > 0.5 + MOST_EXTRAPOLATION) {
+        reading->refused =
+            "the largest pulse lies outside the table; fit one to this arm with 'pulserig fit'";
+        return;
+    }
+    size_t row = (size_t)clamp(share * (SIZES - 1), 0, SIZES - 2);
+    double pulse_pressure = mix(series_interpolate(shapes, table + row * SHAPES, SHAPES, k),
+                                series_interpolate(shapes, table + (row + 1) * SHAPES, SHAPES, k),
+                                share * (SIZES - 1) - (double)row);
+    double dbp = reading->map - k * pulse_pressure;
+    reading_set(reading, dbp + pulse_pressure, dbp);
+}
+
+static bool check(const struct parameter_value *given, struct error *error)
+{
+    bool sound = given[SHAPE_LINE].count == 2 && given[SIZE_RANGE].count == 2 &&
+                 given[SIZE_RANGE].values[1] > given[SIZE_RANGE].values[0] &&
+                 given[TABLE].count == (size_t)SIZES * SHAPES;
+    return sound || FAIL(error, "shape_line and size_range need 2 values each, the second rising, "
+                                "and table 13 rows of 5; 'pulserig fit' writes them");
+}
+
+// As in the paper, pulse pressure is a quadratic in the size; here with a linear term in k.
+static bool fit(const struct example *examples, size_t count, json_t *parameters,
+                struct error *error)
+{
+    double *work = series_new(6 * count);
+    double *ones = work, *size = ones + count, *size_squared = size + count,
+           *k = size_squared + count, *cuff_k = k + count, *pulse_pressure = cuff_k + count;
+    for (size_t i = 0; i < count; i++) {
+        ones[i] = 1;
+        size[i] = examples[i].oscillogram->envelope.peak;
+        size_squared[i] = square(size[i]);
+        pulse_pressure[i] = examples[i].sbp - examples[i].dbp;
+        k[i] = (examples[i].map - examples[i].dbp) / pulse_pressure[i];
+        cuff_k[i] = largest_pulse_shape(examples[i].oscillogram);
+    }
+    struct line shape = series_line(cuff_k, k, count);
+    double range[] = {series_min(size, count), series_max(size, count)}, c[4] = {0},
+           table[SIZES * SHAPES];
+    bool fitted = fit_linear((const double *[]){ones, size, size_squared, k}, 4, pulse_pressure,
+                             NULL, count, 1e-9, c) &&
+                  range[1] > 1.05 * range[0];
+    for (size_t row = 0; row < SIZES; row++) {
+        double at = mix(range[0], range[1], (double)row / (SIZES - 1));
+        for (size_t column = 0; column < SHAPES; column++)
+            table[row * SHAPES + column] =
+                clamp(c[0] + at * (c[1] + at * c[2]) + c[3] * shapes[column], 1, 300);
+    }
+    free(work);
+    json_put_number(parameters, "gain_per_mmhg", 1);
+    json_object_set_new(parameters, "shape_line",
+                        json_series((double[]){shape.offset, shape.slope}, 2));
+    json_object_set_new(parameters, "size_range", json_series(range, 2));
+    json_object_set_new(parameters, "table", json_series(table, (size_t)SIZES * SHAPES));
+    return fitted ||
+           FAIL(error,
+                "the subjects are too alike to fit a table; use a run whose pulse pressures vary");
+}
+
+const struct method shape_index_method = {
+    .name = "shape-index",
+    // By default the largest pulse of a normal arm, 3.3 mmHg at 40 mmHg, meets the table's 2.5 mL.
+    .parameters = {{"gain_per_mmhg", "0.76", 1e-3, 1e3},
+                   {"shape_line", "0.048, 0.8189", -10, 10, 2},
+                   {"size_range", "2.2, 3.4", 0, 1e3, 2},
+                   {"table", paper_table, 1, 300, (size_t)SIZES *SHAPES}},
+    .from_envelope = read_envelope,
+    .check = check,
+    .fit = fit,
+};

@@ -1,0 +1,30 @@
+// Some measure of the pulses, smoothed against cuff pressure.
+#ifndef ESTIMATOR_SIGNAL_ENVELOPE_H
+#define ESTIMATOR_SIGNAL_ENVELOPE_H
+
+#include "estimator/signal/pulses.h"
+
+enum { ENVELOPE_MOST_MMHG = 400 };
+
+struct envelope {
+    int low, high; // the whole pressures that have values
+    double at[ENVELOPE_MOST_MMHG + 1];
+    int peak_mmhg;
+    double peak;
+};
+
+// Lowers the weights of pulses whose size is far from their neighbours'.
+void envelope_reject_artefacts(struct pulses *pulses);
+// `values` has one entry a pulse; NULL stands for their sizes. `width_mmhg` is the SD of the
+// window.
+void envelope_smooth(struct envelope *envelope, const struct pulses *pulses, const double *values,
+                     double width_mmhg);
+double envelope_value(const struct envelope *envelope, double mmhg);
+// Where it first falls to `level`, going from the peak up (+1) or down (-1); NaN if it never does.
+double envelope_crossing(const struct envelope *envelope, int direction, double level);
+// Where it falls most steeply on that side; NaN if that is at its end.
+double envelope_steepest(const struct envelope *envelope, int direction);
+// The weighted RMS of the sizes about it, as a share of its peak.
+double envelope_scatter(const struct envelope *envelope, const struct pulses *pulses);
+
+#endif

@@ -1,0 +1,218 @@
+// Opens a rig, and runs takes: inline for the free-running twin, or on the real-time thread.
+#include "rig/bench/bench.h"
+
+#include "common/clock.h"
+#include "common/memory.h"
+#include "common/random.h"
+#include "common/units.h"
+#include "daq/comedi/card.h"
+#include "daq/modbus/devices.h"
+#include "daq/twin/twin.h"
+#include "pump/catheter.h"
+#include "rig/bench/lock.h"
+#include "rig/loop/tick.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#define START_LEASE_NS (10 * NS_PER_S) // slow devices take their time to power up
+#define COLLECT_S 0.005
+enum { INLINE_BATCH = 250 };
+
+static bool open_paced(struct bench *bench, struct bench_options options, struct error *error)
+{
+    if (!rig_lock(bench->rig, &bench->lock, error) ||
+        !supervisor_start(&bench->supervisor, bench->rig, error))
+        return false;
+    realtime_open(&bench->realtime);
+    bool granted = bench->realtime.fifo && bench->realtime.locked;
+    return granted || bench->rig->simulated || options.allow_non_realtime ||
+           FAIL(error,
+                "real-time scheduling is not granted (%s); " REALTIME_REMEDY
+                ", or accept the risk with --allow-non-realtime",
+                bench->realtime.description);
+}
+
+struct bench *bench_open(const struct rig *rig, struct bench_options options, struct error *error)
+{
+    bool slow_devices = modbus_in_tick(&rig->modbus),
+         paced = !rig->simulated || options.realtime || slow_devices;
+    struct bench *bench = memory_new(1, sizeof *bench);
+    bench->rig = rig;
+    bench->lock = -1;
+    bench->reference = rig->catheter_under_cuff ? REFERENCE_PROXIMAL : REFERENCE_CATHETER;
+    bench->queue = memory_new(1, sizeof *bench->queue);
+    if (!paced || open_paced(bench, options, error)) {
+        bench->twin = rig->simulated
+                          ? twin_new(&rig->twin, random_derive(options.seed, "bench", 0), paced)
+                          : NULL;
+        bench->daq = rig->simulated ? bench->twin : card_open(&rig->card, false, error);
+    }
+    if (!bench->daq) {
+        bench_close(bench);
+        return NULL;
+    }
+    if (slow_devices)
+        bench->daq = devices_wrap(bench->daq, &rig->modbus);
+    bench->bridge = rig->bridge;
+    bench->bridge.steps = bench->daq->duty_steps;
+    bench->bridge.max_brake = bench->daq->can_brake ? rig->bridge.max_brake : 0;
+    return bench;
+}
+
+void bench_close(struct bench *bench)
+{
+    if (!bench)
+        return;
+    if (bench->daq)
+        bench->daq->backend->free(bench->daq);
+    supervisor_stop(&bench->supervisor);
+    realtime_close(&bench->realtime);
+    if (bench->lock >= 0)
+        close(bench->lock);
+    capture_free(&bench->capture);
+    free(bench->queue);
+    free(bench);
+}
+
+bool bench_tripped(const struct bench *bench)
+{
+    return bench->capture.trip.cause != TRIP_NONE;
+}
+
+const struct mode *bench_catheter(const struct bench *bench)
+{
+    if (bench->reference == REFERENCE_MATCHED_PROXIMAL)
+        return NULL;
+    if (bench->rig->catheter_known)
+        return &bench->rig->catheter;
+    return bench->catheter_corrected ? &bench->catheter : NULL;
+}
+
+void bench_learn_catheter(struct bench *bench, const struct pump_model *model)
+{
+    const struct rig *rig = bench->rig;
+    bool sluggish = model->catheter_measured && catheter_is_sluggish(model->catheter);
+    bench->catheter = model->catheter;
+    bench->catheter_corrected = model->catheter_measured && !sluggish;
+    // A characterised catheter is trusted further, and one in the rig file always.
+    bool trusted =
+        rig->catheter_stated || (rig->catheter_known && !catheter_shows_bubble(rig->catheter));
+    if (sluggish && !trusted && !rig->catheter_under_cuff)
+        bench->reference = REFERENCE_MATCHED_PROXIMAL;
+}
+
+static void drain(struct bench *bench)
+{
+    for (struct frame frame; queue_pop(bench->queue, &frame);)
+        capture_add(&bench->capture, &frame);
+}
+
+static void collect(struct bench *bench, const struct take *take)
+{
+    double reached_s = bench->clock_s + (double)bench->capture.count * TICK_S;
+    if (bench->twin && reached_s >= bench->rig->twin.fault_at_s[FAULT_QUEUE_FULL])
+        return; // the injected fault is a collector that has stalled
+    drain(bench);
+    const struct observer observers[] = {take->observer, bench->observer};
+    for (size_t i = 0; i < COUNT_OF(observers); i++)
+        if (observers[i].notify)
+            observers[i].notify(observers[i].context, &bench->capture);
+}
+
+static void run_inline(struct bench *bench, const struct take *take, struct loop *loop)
+{
+    for (bool going = true; going; collect(bench, take))
+        for (int i = 0; going && i < INLINE_BATCH; i++)
+            going = loop_tick(loop);
+}
+
+struct ticker {
+    struct loop *loop;
+    atomic_bool ready, over;
+};
+
+static void *tick_until_over(void *context)
+{
+    struct ticker *ticker = context;
+    while (!ticker->ready && !ticker->over)
+        clock_sleep_s(TICK_S / 4);
+    while (ticker->ready && loop_tick(ticker->loop))
+        continue;
+    ticker->loop->lease->until_ns = clock_now_ns() + START_LEASE_NS;
+    ticker->over = true;
+    return NULL;
+}
+
+// The thread starts first, since locking memory takes longer than a stream can wait.
+static bool run_paced(struct bench *bench, const struct take *take, const struct daq_take *start,
+                      struct loop *loop, struct error *error)
+{
+    struct ticker ticker = {.loop = loop};
+    pthread_t thread;
+    if (!realtime_spawn(&bench->realtime, &thread, tick_until_over, &ticker))
+        return FAIL(error, "the tick's thread cannot start; raise the limit on processes");
+    // Locked pages still fault on their first write, and again after any fork. Not in the tick.
+    memset(bench->queue->frames, 0, sizeof bench->queue->frames);
+    loop->lease->until_ns = clock_now_ns() + START_LEASE_NS;
+    bool started = bench->daq->backend->start(bench->daq, start, error);
+    *(started ? &ticker.ready : &ticker.over) = true;
+    for (; !ticker.over; clock_sleep_s(COLLECT_S)) {
+        collect(bench, take);
+        supervisor_poll(&bench->supervisor);
+    }
+    pthread_join(thread, NULL);
+    bench->daq->backend->stop(bench->daq);
+    // Again, and waiting this time, so that a slow device that did not obey is known.
+    bool safe = bench->daq->backend->make_safe(bench->daq);
+    if (safe)
+        loop->lease->until_ns = 0;
+    else
+        loop->lease->until_ns = INT64_MAX; // the supervisor tries once more at the end
+    if (started && !safe && loop->trip.cause == TRIP_NONE)
+        loop->trip = (struct trip){TRIP_MODBUS, "outputs", NAN, NAN, loop->trip.at_s};
+    loop->trip.outputs_unsafe = !safe;
+    return started;
+}
+
+bool bench_take(struct bench *bench, const struct take *take, struct error *error)
+{
+    struct daq *daq = bench->daq;
+    // A card's scan is fixed, so all that is wired is recorded.
+    unsigned channels = bench->twin ? PRESSURE_CHANNELS | take->channels : daq->channels;
+    struct daq_take start = {take->seed, bench->clock_s, channels,
+                             take->arm ? *take->arm : (struct arm){.stiffness = 1, .poisson = NAN}};
+    struct loop loop = {
+        .daq = daq,
+        .rig = bench->rig,
+        .program = take->program,
+        .queue = bench->queue,
+        .bridge = bench->bridge,
+        .guard = {bench->rig, daq, channels},
+        .zero = {&bench->rig->levels, channels, bench->rig->limits.zero_mmhg},
+        .lease = bench->supervisor.lease,
+        .timing = &bench->timing,
+        .clock_s = bench->clock_s,
+        .without_heartbeat = take->without_heartbeat,
+        .demand = {.expected_line_mmhg = NAN, .expected_cuff_mmhg = NAN},
+    };
+    capture_reset(&bench->capture, channels);
+    bench->capture.reference = bench->reference;
+    if (daq->paced ? !run_paced(bench, take, &start, &loop, error)
+                   : !daq->backend->start(daq, &start, error))
+        return false;
+    if (!daq->paced)
+        run_inline(bench, take, &loop);
+    drain(bench);
+    capture_retime(&bench->capture, daq->tick_s);
+    bench->clock_s = loop.trip.at_s;
+    if (take->identifying && loop.trip.cause == TRIP_TIME_INFLATED && !loop.trip.remedy)
+        loop.trip.remedy = "identifying this cuff takes longer than the limit; raise "
+                           "daq.limits.inflated_s, or name a phantom";
+    bench->capture.trip = loop.trip;
+    bench->capture.zero = loop.zero.result;
+    for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+        bench->capture.spikes += loop.spikes[i].removed;
+    return !bench_tripped(bench) || FAIL(error, "the rig tripped: %s; %s",
+                                         trip_name(loop.trip.cause), trip_remedy(&loop.trip));
+}

@@ -1,0 +1,64 @@
+// An open rig, on which programs are run one take at a time. Between takes the outputs are safe.
+#ifndef RIG_BENCH_BENCH_H
+#define RIG_BENCH_BENCH_H
+
+#include "rig/bench/capture.h"
+#include "rig/loop/realtime.h"
+#include "rig/bench/supervisor.h"
+#include "rig/loop/timing.h"
+
+struct bench_options {
+    unsigned seed;
+    bool realtime; // paces the twin
+    bool allow_non_realtime;
+};
+
+// Told of new samples, on the thread that collects them; never in the tick.
+struct observer {
+    void (*notify)(void *context, const struct capture *capture);
+    void *context;
+};
+
+struct bench {
+    const struct rig *rig;
+    struct daq *daq;
+    struct daq *twin; // NULL on hardware
+    struct bridge_settings bridge;
+    struct queue *queue;
+    struct observer observer;
+    double clock_s;         // the length of all takes so far
+    struct capture capture; // of the last take
+    enum reference reference;
+    bool catheter_corrected; // for these dynamics, which were measured:
+    struct mode catheter;
+    // Only when paced:
+    int lock;
+    struct supervisor supervisor;
+    struct realtime realtime;
+    struct timing timing;
+};
+
+// Powers nothing. NULL on failure.
+struct bench *bench_open(const struct rig *rig, struct bench_options options, struct error *error);
+void bench_close(struct bench *bench);
+
+struct take {
+    struct program *program;
+    uint64_t seed;
+    unsigned channels;        // beside the pressures and the current
+    const struct arm *arm;    // NULL for the rig's own, at rest
+    struct observer observer; // beside the bench's
+    bool identifying;         // its time inflated is the rig's choice, not a protocol's
+    bool without_heartbeat;   // leaves the watchdog relay open
+};
+
+// Zeroes the sensors and runs the program. False after a trip, which is in the capture, or when
+// the take could not start; `error` says which.
+bool bench_take(struct bench *bench, const struct take *take, struct error *error);
+bool bench_tripped(const struct bench *bench);
+// The catheter's dynamics: as the rig file states them, or else as measured, or else NULL.
+const struct mode *bench_catheter(const struct bench *bench);
+// Chooses, from what identification found of the catheter, how later takes get their reference.
+void bench_learn_catheter(struct bench *bench, const struct pump_model *model);
+
+#endif

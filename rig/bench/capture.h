@@ -1,0 +1,71 @@
+// Everything that one take sensed and did, tick by tick.
+#ifndef RIG_BENCH_CAPTURE_H
+#define RIG_BENCH_CAPTURE_H
+
+#include "common/signal.h"
+#include "daq/daq.h"
+#include "pump/mode.h"
+#include "rig/loop/task.h"
+#include "rig/loop/queue.h"
+#include "rig/loop/zero.h"
+
+struct mark {
+    uint8_t phase, leg;
+    bool saturated, enabled;
+};
+
+// Where the true pressure is taken from.
+enum reference {
+    REFERENCE_CATHETER,
+    REFERENCE_PROXIMAL,         // the catheter is under the cuff
+    REFERENCE_MATCHED_PROXIMAL, // the catheter is sluggish, and gives only the scale
+};
+
+static inline enum channel reference_channel(enum reference reference)
+{
+    return reference == REFERENCE_CATHETER ? CHANNEL_CATHETER : CHANNEL_PROXIMAL;
+}
+
+struct capture {
+    unsigned channels;
+    size_t count, capacity;
+    double *traces[TRACE_COUNT]; // NULL for channels that were not read
+    struct mark *marks;
+    enum reference reference;
+    struct zero_result zero;
+    unsigned spikes; // removed, over all sensors
+    struct trip trip;
+};
+
+struct span {
+    size_t from, to;
+};
+
+static inline size_t span_length(struct span span)
+{
+    return span.to - span.from;
+}
+
+// Empties it for another take, and keeps its memory.
+void capture_reset(struct capture *capture, unsigned channels);
+void capture_add(struct capture *capture, const struct frame *frame);
+// Resamples ticks of `tick_s` to the nominal rate.
+void capture_retime(struct capture *capture, double tick_s);
+void capture_free(struct capture *capture);
+
+// From the first tick in phase `first` or later, to the last in `last` or earlier.
+struct span capture_phases(const struct capture *capture, enum phase first, enum phase last);
+struct span capture_leg(const struct capture *capture, unsigned leg);
+
+// The span as a recording: decimated, and rounded to the integers of its file. If `catheter` is
+// given, that channel is corrected for it, and kept as it was under `catheter_raw`. A reference
+// other than the catheter is added as `reference`.
+struct recording capture_recording(const struct capture *capture, struct span span,
+                                   unsigned rate_hz, const struct daq *daq,
+                                   const struct mode *catheter);
+// The signal that shows the true pressure.
+const struct signal *recording_reference(const struct recording *recording);
+// Whether recordings need BDF+.
+bool daq_is_wide(const struct daq *daq);
+
+#endif

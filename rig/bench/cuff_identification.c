@@ -1,0 +1,209 @@
+// Probes the cuff, fits a model, and tries it on fresh ramps. A poor trial joins the data, and the
+// model is fitted and tried again.
+#include "rig/bench/cuff_identification.h"
+
+#include "common/memory.h"
+#include "common/random.h"
+#include "common/series.h"
+#include "common/units.h"
+#include "rig/tasks/cuff_cycle.h"
+#include "rig/tasks/cuff_probe.h"
+#include "rig/bench/cuff_rate.h"
+
+#include <complex.h>
+
+#define PROBE_TOP_MMHG 200.0
+#define TOP_SHARE_OF_LIMIT 0.85
+#define UNHURRIED_S 60.0 // with less time allowed inflated, the probe goes less high
+#define LEAST_TOP_SHARE 0.6
+#define TRIAL_MMHG_S 3.0   // the usual rate of a sweep
+#define TRIAL_SHARE 0.7    // at most, of what the parts can give, so the dump valve stays shut
+#define TRIAL_RAMP_S 3.5   // a model's error shows most at the start, before feedback has acted
+#define TRIAL_WINDOW_S 3.0 // the rest of the ramp is one mean's length
+#define TRIAL_QUIET_S 0.6
+#define GOOD_PERCENT 7.0     // leaves most of a protocol's limit for the pulse and the artery
+#define USELESS_PERCENT 50.0 // below this, each measurement is left to judge its own sweep
+#define LARGE_LEAK_MMHG_S 2.0
+#define COARSE_PULSE_MMHG 1.0
+#define FINE_OPENING 0.02
+#define PULSED_SHARE 0.2 // of the fall; pulses of up to three quarters of a period give more
+enum { MOST_TRIALS = 3, TONE_TICKS = 50 * CUFF_PULSE_TICKS };
+
+// The size of the part of the pressure's steps that repeats at `hz`, summed over TONE_TICKS.
+static double tone_mmhg(const double *mmhg, double hz)
+{
+    double complex turn = cexp(TWO_PI * I * hz * TICK_S), phasor = 1, sum = 0;
+    for (size_t i = 0; i < TONE_TICKS; i++) {
+        sum += phasor * (mmhg[i + 1] - mmhg[i]);
+        phasor *= turn;
+    }
+    return cabs(sum);
+}
+
+// Through a valve that is only ever open or shut, the cuff falls in time with the pulses. A tone
+// beside theirs gives the noise.
+static bool bleed_is_pulsed(const struct capture *probe)
+{
+    struct span span = capture_phases(probe, PHASE_SWEEP, PHASE_SWEEP);
+    const double *cuff = probe->traces[CHANNEL_CUFF];
+    double pulsed_mmhg = 0, fall_mmhg = 0;
+    for (size_t at = span.from; at + TONE_TICKS < span.to; at += TONE_TICKS / 2) {
+        pulsed_mmhg +=
+            tone_mmhg(cuff + at, 1 / CUFF_BLOCK_S) - tone_mmhg(cuff + at, 0.9 / CUFF_BLOCK_S);
+        fall_mmhg += cuff[at] - cuff[at + TONE_TICKS];
+    }
+    return pulsed_mmhg > PULSED_SHARE * fall_mmhg;
+}
+
+static double sealed_fall_mmhg_s(const struct capture *probe)
+{
+    struct span seal = capture_phases(probe, PHASE_HOLD, PHASE_HOLD);
+    size_t count = span_length(seal) / 4;
+    return -TICK_HZ * series_line(NULL, probe->traces[CHANNEL_CUFF] + seal.to - count, count).slope;
+}
+
+struct trial_program {
+    struct program program;
+    struct cuff_cycle cycle;
+};
+
+static bool trial_step(struct program *program, const struct readings *readings,
+                       struct demand *demand)
+{
+    struct trial_program *trial = (struct trial_program *)program;
+    return cuff_cycle_step(&trial->cycle, readings->values[CHANNEL_CUFF], demand);
+}
+
+// Returns the ramp's leg.
+static unsigned add_ramp(struct cuff_cycle *cycle, enum cuff_path path, double from_mmhg)
+{
+    double direction = path == CUFF_BY_PUMP ? 1 : -1;
+    double farthest_mmhg = from_mmhg + direction * TRIAL_MMHG_S * TRIAL_RAMP_S;
+    double most = fmin(cuff_most_rate(&cycle->model, path, from_mmhg),
+                       cuff_most_rate(&cycle->model, path, farthest_mmhg));
+    double rate = fmin(TRIAL_MMHG_S, TRIAL_SHARE * most);
+    legs_add(&cycle->legs, (struct leg){.kind = LEG_MOVE, .to_mmhg = from_mmhg});
+    legs_add(&cycle->legs, (struct leg){.kind = LEG_SEAL, .duration_s = TRIAL_QUIET_S});
+    return legs_add(&cycle->legs,
+                    (struct leg){.kind = LEG_RAMP,
+                                 .to_mmhg = from_mmhg + direction * rate * TRIAL_RAMP_S,
+                                 .rate_mmhg_s = rate});
+}
+
+static double ramp_error_percent(const struct capture *capture, const struct cuff_cycle *cycle,
+                                 unsigned leg, double direction)
+{
+    // With no pulse there is nothing to allow for; a short mean takes out the ripple.
+    struct sweep_course course = {.rate_mmhg_s = direction * cycle->legs.items[leg].rate_mmhg_s,
+                                  .step_s = TRIAL_RAMP_S - TRIAL_WINDOW_S,
+                                  .window_s = TRIAL_WINDOW_S};
+    struct rate_error error = cuff_rate_error(capture->traces[CHANNEL_CUFF], TICK_HZ,
+                                              capture_leg(capture, leg), &cycle->model, course);
+    return isnan(error.percent) ? 100 : fabs(error.percent);
+}
+
+// One ramp up, and one down at each end of a sweep.
+static bool try_model(struct bench *bench, uint64_t seed, const struct cuff_model *model,
+                      double top_mmhg, struct cuff_trial *trial, struct error *error)
+{
+    struct trial_program *run = memory_new(1, sizeof *run);
+    struct cuff_cycle *cycle = &run->cycle;
+    run->program.step = trial_step;
+    cycle->model = *model;
+    cycle->beat_s = 1;
+    unsigned up = add_ramp(cycle, CUFF_BY_PUMP, 0.2 * top_mmhg);
+    unsigned high = add_ramp(cycle, CUFF_BY_BLEED, 0.95 * top_mmhg);
+    unsigned low = add_ramp(cycle, CUFF_BY_BLEED, 0.35 * top_mmhg);
+    legs_add(&cycle->legs, (struct leg){.kind = LEG_DUMP});
+    for (struct leg *leg = cycle->legs.items; leg < cycle->legs.items + cycle->legs.count; leg++) {
+        leg->phase = leg->kind == LEG_DUMP ? PHASE_DUMP : PHASE_SWEEP;
+        leg->monitor = MONITOR_SERVICE;
+    }
+    bool taken = bench_take(
+        bench, &(struct take){.program = &run->program, .seed = seed, .identifying = true}, error);
+    if (taken)
+        *trial = (struct cuff_trial){
+            .rising_percent = ramp_error_percent(&bench->capture, cycle, up, 1),
+            .falling_percent = fmax(ramp_error_percent(&bench->capture, cycle, high, -1),
+                                    ramp_error_percent(&bench->capture, cycle, low, -1)),
+        };
+    free(run);
+    return taken;
+}
+
+// Deflation counts for more, since most protocols use nothing else.
+static double trial_cost(struct cuff_trial trial)
+{
+    return trial.falling_percent + trial.rising_percent / 2;
+}
+
+bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, struct error *error)
+{
+    *study = (struct cuff_study){.trial = {INFINITY, INFINITY}};
+    struct cuff_fit *fit = &study->fit;
+    double top_mmhg = fmin(PROBE_TOP_MMHG, TOP_SHARE_OF_LIMIT * bench->rig->limits.cuff_mmhg);
+    top_mmhg *= clamp(bench->rig->limits.inflated_s / UNHURRIED_S, LEAST_TOP_SHARE, 1);
+    struct cuff_probe probe = cuff_probe_new(top_mmhg);
+    struct take take = {
+        .program = &probe.program, .seed = random_derive(seed, "cuff", 0), .identifying = true};
+    if (!bench_take(bench, &take, error))
+        return false;
+    cuff_fit_add(fit, &bench->capture, false);
+    study->probe_blocks = fit->count;
+    study->sealed_fall_mmhg_s = sealed_fall_mmhg_s(&bench->capture);
+    if (!cuff_fit_first(fit, bleed_is_pulsed(&bench->capture)))
+        return FAIL(error, "the cuff lost its air before the bleed valve was opened, or answers "
+                           "its drives erratically; look for a leak or a dump valve that stays "
+                           "open, and check the wiring of the pump and valves");
+
+    for (unsigned number = 1;; number++) {
+        struct cuff_trial trial;
+        if (!try_model(bench, random_derive(seed, "cuff", number), &fit->model, top_mmhg, &trial,
+                       error))
+            return false;
+        if (trial_cost(trial) < trial_cost(study->trial)) {
+            study->model = fit->model;
+            study->sd = fit->sd;
+            study->trial = trial;
+        }
+        if (number == MOST_TRIALS ||
+            fmax(trial.rising_percent, trial.falling_percent) <= GOOD_PERCENT)
+            return true;
+        cuff_fit_add(fit, &bench->capture, cuff_dither(&fit->model) > 0);
+        if (!cuff_fit_again(fit))
+            return true;
+    }
+}
+
+const char *cuff_study_remedy(const struct cuff_study *study)
+{
+    const struct cuff_model *model = &study->model;
+    if (study->sealed_fall_mmhg_s > LARGE_LEAK_MMHG_S)
+        return "it leaks about as fast as a sweep falls; check its hoses, and the seats of the "
+               "valves";
+    if (model->bleed_least * model->bleed_mmhg_s * CUFF_BLOCK_S > COARSE_PULSE_MMHG)
+        return "the bleed valve's shortest pulse lets out too much; put a restrictor after the "
+               "valve, or add a rigid volume to the hose";
+    if (TRIAL_MMHG_S < FINE_OPENING * model->bleed_mmhg_s)
+        return "the bleed valve is too large for this cuff; put a restrictor after the valve, or "
+               "add a rigid volume to the hose";
+    return "the same drive does not give the same flow twice; look for a sticking valve, a loose "
+           "wire, or a cuff that slips on the arm";
+}
+
+bool identify_cuff(struct bench *bench, uint64_t seed, struct cuff_model *model,
+                   struct cuff_model *sd, struct error *error)
+{
+    struct cuff_study study;
+    bool studied = study_cuff(bench, seed, &study, error);
+    free(study.fit.blocks);
+    if (!studied)
+        return false;
+    if (study.trial.falling_percent > USELESS_PERCENT)
+        return FAIL(error, "the cuff's deflation was %.0f %% off its rate at best: %s",
+                    study.trial.falling_percent, cuff_study_remedy(&study));
+    *model = study.model;
+    if (sd)
+        *sd = study.sd;
+    return true;
+}

@@ -1,0 +1,53 @@
+// What the tick runs: a measurement, a probe, a test. A program is arithmetic on readings.
+#ifndef RIG_LOOP_TASK_H
+#define RIG_LOOP_TASK_H
+
+#include "daq/daq.h"
+#include "pump/bridge.h"
+
+enum phase {
+    PHASE_ZERO,
+    PHASE_SETTLE,
+    PHASE_INFLATE,
+    PHASE_HOLD,
+    PHASE_SWEEP,
+    PHASE_DUMP,
+    PHASE_REST,
+    PHASE_COUNT
+};
+
+struct readings {
+    double time_s;                // since the program began
+    double values[CHANNEL_COUNT]; // calibrated and zeroed; 0 for a channel that is not read
+    double resting_mmhg;          // in the line with the pump stopped
+    struct bridge bridge;         // what was last applied
+};
+
+// A wait for the cuff that has passed its deadline.
+struct overdue {
+    const char *remedy; // a literal; NULL while nothing is overdue
+    double limit_s;
+};
+
+// Arrives with safe outputs and nothing expected.
+struct demand {
+    struct outputs outputs; // its duty has yet to pass the bridge's limits
+    double target_mmhg;
+    double artery_mmhg;  // arrives as read upstream of the cuff, for the cuff's controller
+    double bladder_mmhg; // arrives as the cuff's reading, for a program to correct for the hose
+    double expected_line_mmhg, expected_cuff_mmhg; // for the guard; NaN if unknown
+    enum phase phase;
+    unsigned leg; // of the cuff's cycle
+    bool saturated, closed_loop;
+    double error_mmhg; // in closed loop: the target less the pressure, as the loop senses them
+    struct overdue cuff_overdue; // the guard trips on it
+};
+
+// Each program's state starts with this.
+struct program {
+    // Returns false when it is over; that tick's demand is dropped.
+    bool (*step)(struct program *program, const struct readings *readings, struct demand *demand);
+    double longest_s; // past which the rig trips; 0 for a probe, which gets a usual time
+};
+
+#endif

@@ -1,0 +1,105 @@
+// Loads or synthesises each subject's waveform.
+#include "rig/run/stimulus.h"
+
+#include "common/random.h"
+#include "daq/files/files.h"
+
+#include <stdlib.h>
+
+static bool same_text(const char *a, const char *b)
+{
+    return a == b || text_equal(a, b);
+}
+
+static bool same_signal(const struct source_file *a, const struct source_file *b)
+{
+    return a && same_text(a->path, b->path) && same_text(a->channel, b->channel) &&
+           same_text(a->unit, b->unit) && same_text(a->time_unit, b->time_unit) &&
+           a->rate_hz == b->rate_hz && a->scale == b->scale && a->offset == b->offset;
+}
+
+static bool load_signal(struct stimulus *stimulus, const struct source_file *source,
+                        enum pressure_kind kind, struct error *error)
+{
+    if (same_signal(stimulus->source, source))
+        return true;
+    struct read_options options = {source->channel,    source->rate_hz, source->scale,
+                                   source->offset,     source->unit,    source->time_unit,
+                                   .in_protocol = true};
+    recording_free(&stimulus->file);
+    stimulus->source = NULL;
+    if (!recording_read(&stimulus->file, source->path, &options, error))
+        return false;
+    stimulus->signal = recording_pressure(&stimulus->file, kind, &options, error);
+    stimulus->source = stimulus->signal ? source : NULL;
+    return stimulus->signal || FAIL_IN(error, "%s", source->path);
+}
+
+static void forget_subject(struct stimulus *stimulus)
+{
+    waveform_free(&stimulus->waveform);
+    free(stimulus->virtual_artery);
+    free(stimulus->notes.text);
+    stimulus->subject = NULL;
+    stimulus->virtual_artery = NULL;
+    stimulus->notes = (struct buffer){0};
+}
+
+static bool prepare_playback(struct stimulus *stimulus, const struct plan *plan,
+                             const struct subject *subject, double tube_gain, struct error *error)
+{
+    if (!load_signal(stimulus, &subject->oscillations, PRESSURE_CUFF, error))
+        return false;
+    stimulus->virtual_artery = virtual_artery_from_cuff(stimulus->signal, plan->virtual_size_mmhg,
+                                                        tube_gain, &stimulus->notes, error);
+    if (!stimulus->virtual_artery)
+        return FAIL_IN(error, "%s", subject->oscillations.path);
+    double pulse_bpm = 60 / stimulus->virtual_artery->beat_s;
+    stimulus->waveform =
+        waveform_synthesise(&(struct pulse){subject->pulse.sbp, subject->pulse.dbp, pulse_bpm, 0.4},
+                            0); // keeps the beat
+    stimulus->beats =
+        (struct beat_summary){0, subject->pulse.sbp, subject->pulse.dbp, NAN, pulse_bpm};
+    return true;
+}
+
+static bool prepare_pressure(struct stimulus *stimulus, const struct plan *plan,
+                             const struct subject *subject, double tube_gain, struct error *error)
+{
+    const struct source_file *source = &subject->waveform;
+    if (!source->path)
+        stimulus->waveform =
+            waveform_synthesise(&subject->pulse, random_derive(plan->seed, subject->id, 1));
+    else if (!load_signal(stimulus, source, PRESSURE_ARTERIAL, error))
+        return false;
+    else if (!waveform_from_signal(&stimulus->waveform, stimulus->signal, source->start_s,
+                                   source->duration_s, &stimulus->notes, error))
+        return FAIL_IN(error, "%s", source->path);
+    stimulus->beats = waveform_beats(&stimulus->waveform);
+    if (plan->virtual_artery && tube_gain > 0)
+        stimulus->virtual_artery = virtual_artery_for_subject(&stimulus->waveform, &subject->arm,
+                                                              plan->virtual_size_mmhg, tube_gain);
+    return true;
+}
+
+bool stimulus_prepare(struct stimulus *stimulus, const struct plan *plan,
+                      const struct subject *subject, double tube_gain, struct error *error)
+{
+    bool built = !plan->virtual_artery ||
+                 (stimulus->virtual_artery && stimulus->virtual_artery->tube_gain == tube_gain);
+    if (stimulus->subject == subject && built)
+        return true;
+    forget_subject(stimulus);
+    if (!(subject->oscillations.path ? prepare_playback : prepare_pressure)(stimulus, plan, subject,
+                                                                            tube_gain, error))
+        return FAIL_IN(error, "%s:%zu: subject '%s'", plan->path, subject->line, subject->id);
+    stimulus->subject = subject;
+    return true;
+}
+
+void stimulus_free(struct stimulus *stimulus)
+{
+    forget_subject(stimulus);
+    recording_free(&stimulus->file);
+    stimulus->source = NULL;
+}

@@ -1,0 +1,35 @@
+// What is played for one subject. The last one made is kept, since repeats come together.
+#ifndef RIG_RUN_STIMULUS_H
+#define RIG_RUN_STIMULUS_H
+
+#include "common/text.h"
+#include "protocols/plan.h"
+#include "pump/virtual_artery.h"
+
+struct stimulus {
+    const struct subject *subject;
+    struct waveform waveform; // the subject's arterial pressure
+    struct beat_summary beats;
+    struct virtual_artery *virtual_artery; // NULL unless the protocol has one
+    struct buffer notes;                   // what the user should know of a recording
+
+    const struct source_file *source; // of the file that is loaded
+    struct recording file;
+    struct signal *signal;
+};
+
+// Starts from {0}. A `tube_gain` of 0 leaves the virtual artery unbuilt, for checks that come
+// before the tube is known. An error names the protocol's line.
+bool stimulus_prepare(struct stimulus *stimulus, const struct plan *plan,
+                      const struct subject *subject, double tube_gain, struct error *error);
+void stimulus_free(struct stimulus *stimulus);
+
+// How closely a recording's envelope is the wanted one, for the measurement's record.
+json_t *virtual_artery_result(const struct virtual_artery *artery, const struct signal *cuff);
+// From a cuff recording. NULL if it has no envelope. Oscillations above `most_mmhg` are scaled
+// down.
+struct virtual_artery *virtual_artery_from_cuff(const struct signal *cuff, double most_mmhg,
+                                                double tube_gain, struct buffer *notes,
+                                                struct error *error);
+
+#endif

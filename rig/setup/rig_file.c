@@ -1,0 +1,182 @@
+// Reads rig files.
+#include "rig/setup/rig_file.h"
+
+#include "common/memory.h"
+#include "common/text.h"
+#include "common/units.h"
+#include "protocols/shipped.h"
+
+#define MONITOR_CUFF_RANGE_MMHG 400
+
+static void read_limits(struct limits *limits, struct section section, bool wide)
+{
+    limits->line_mmhg = config_number(section, "line_mmhg", 250, 60, 400);
+    limits->cuff_mmhg = config_number(section, "cuff_mmhg", wide ? 330 : 270, 60, 400);
+    limits->inflated_s = config_number(section, "inflated_s", wide ? 210 : 180, 5, 900);
+    limits->current_a = config_number(section, "current_a", 10, 0.1, 200);
+    limits->disagreement_mmhg = config_number(section, "disagreement_mmhg", 15, 2, 400);
+    limits->zero_mmhg = config_number(section, "zero_mmhg", 10, 0.5, 50);
+    limits->late_s = config_number(section, "late_ms", 100, 2, 60000) / 1000;
+    limits->oscillation_mmhg = config_added_number(section, "oscillation_mmhg", 8, 1, 100);
+}
+
+static void read_bridge(struct bridge_settings *bridge, struct section section)
+{
+    bridge->max_duty = config_number(section, "max_duty", 1, 0.05, 1);
+    bridge->max_brake = config_number(section, "max_brake", 0.5, 0, 1);
+    bridge->slew_per_s = config_number(section, "slew_per_s", 200, 1, 2000);
+    bridge->pause_ticks = config_whole(section, "reversal_pause_ms", 1, 1, 200) * TICK_HZ / 1000;
+}
+
+// The phantom's calibration stands unless the rig file has its own. A twin that mimics the
+// phantom has the calibrated bench's values, and sensors that need no correction.
+static void read_calibrations(struct rig *rig, struct section daq)
+{
+    struct section all = config_section(daq, "calibration");
+    for (enum channel i = 0; i < CHANNEL_COUNT; i++) {
+        json_t *stored =
+            json_object_get(json_at(rig->phantom.used, "calibration"), channel_labels[i]);
+        rig->calibrations[i] = (struct calibration){1, 0};
+        if (config_has(all, channel_labels[i])) {
+            calibration_read(&rig->calibrations[i], config_section(all, channel_labels[i]));
+        } else if (stored &&
+                   !(rig->simulated && json_is_true(json_at(rig->used, "twin.from_phantom")))) {
+            rig->calibrations[i] = (struct calibration){json_number_at(stored, "slope"),
+                                                        json_number_at(stored, "offset")};
+            json_object_set(all.used, channel_labels[i], stored);
+        }
+    }
+}
+
+static void read_catheter(struct rig *rig, struct section daq)
+{
+    const struct phantom *phantom = &rig->phantom;
+    if (!phantom->has_catheter && !config_has(daq, "catheter"))
+        return;
+    struct section section = config_section(daq, "catheter");
+    bool placed = config_has(section, "under_cuff");
+    rig->catheter_under_cuff = placed && config_flag(section, "under_cuff", false);
+    if (rig->catheter_under_cuff && !(rig_channels(rig) & CHANNEL_BIT(CHANNEL_PROXIMAL)))
+        config_fail(section, "under_cuff",
+                    "the catheter then loses the pulse, so another sensor must show it; add a "
+                    "proximal sensor under daq.channels, or pull the catheter back");
+    rig->catheter_stated = config_has(section, "natural_hz") || config_has(section, "damping");
+    rig->catheter_known = phantom->has_catheter || rig->catheter_stated || !placed;
+    if (!rig->catheter_known)
+        return;
+    if (!phantom->has_catheter) {
+        config_require(section, "natural_hz");
+        config_require(section, "damping");
+    }
+    rig->catheter.natural_hz =
+        config_number(section, "natural_hz", phantom->twin.catheter.natural_hz, 3, 300);
+    rig->catheter.damping =
+        config_number(section, "damping", phantom->twin.catheter.damping, 0.02, 3);
+}
+
+// A stored model plays to one sensor, which this rig must have and be able to trust.
+static void check_stored_model(const struct rig *rig, struct section root)
+{
+    if (!rig->phantom.has_pump)
+        return;
+    enum channel sensor = rig->phantom.pump.sensor;
+    if (!(rig_channels(rig) & CHANNEL_BIT(sensor)))
+        config_fail(root, "phantom",
+                    "it was measured with a %s sensor, which this rig lacks; add it under "
+                    "daq.channels, or run 'pulserig characterize' without the phantom",
+                    channel_labels[sensor]);
+    if (rig->catheter_under_cuff && sensor == CHANNEL_CATHETER)
+        config_fail(root, "phantom",
+                    "its model plays to the catheter, which is under the cuff; run 'pulserig "
+                    "characterize' without the phantom");
+}
+
+static void read_twin(struct rig *rig, struct section section, enum rig_purpose purpose)
+{
+    bool for_monitor = purpose == RIG_FOR_MONITOR;
+    bool mimic = config_flag(section, "from_phantom", false);
+    if (mimic && !rig->phantom.text && purpose != RIG_TO_STOP)
+        config_fail(section, "from_phantom", "this rig names no phantom; add 'phantom: FILE'");
+    rig->twin = mimic && rig->phantom.text ? rig->phantom.twin : twin_defaults();
+    if (for_monitor)
+        rig->twin.sensors.cuff_range_mmhg = MONITOR_CUFF_RANGE_MMHG;
+    twin_read_settings(&rig->twin, section);
+    rig->twin.monitor.fitted = for_monitor;
+    rig->twin.regulated = rig_has_regulator(rig);
+}
+
+bool rig_read(struct rig *rig, struct config *config, enum rig_purpose purpose, struct error *error)
+{
+    static const char *const drivers[] = {"twin", "comedi", NULL};
+    struct section root = config_root(config);
+    *rig = (struct rig){.path = text_copy(config_name(root)), .used = json_incref(root.used)};
+    config_text(root, "name", NULL);
+    const char *phantom =
+        purpose == RIG_TO_STOP ? config_text(root, "phantom", NULL) : config_path(root, "phantom");
+    if (phantom && purpose != RIG_TO_STOP && !config_failed(root) &&
+        !phantom_load(&rig->phantom, phantom, error))
+        config_fail(root, "phantom", "%s", error->text);
+
+    struct section daq = config_section(root, "daq");
+    rig->simulated = config_choice(daq, "driver", drivers, 0) == 0;
+    struct section bridge = config_section(daq, "bridge");
+    if (!rig->simulated)
+        card_read_settings(&rig->card, daq, bridge);
+    read_bridge(&rig->bridge, bridge);
+    read_limits(&rig->limits, config_section(daq, "limits"),
+                rig->simulated && purpose == RIG_FOR_MONITOR);
+    levels_read(&rig->levels, daq);
+    read_catheter(rig, daq);
+    check_stored_model(rig, root);
+    modbus_read_settings(&rig->modbus, daq);
+    if (rig->simulated || config_has(root, "twin"))
+        read_twin(rig, config_section(root, "twin"), purpose);
+    read_calibrations(rig, daq);
+    bool sound = config_finish(config, error);
+    config_free(config);
+    return sound;
+}
+
+bool rig_load(struct rig *rig, const char *name, enum rig_purpose purpose, struct error *error)
+{
+    *rig = (struct rig){0};
+    struct config *config = name ? shipped_config("rig/examples", name, error)
+                                 : config_parse("the default twin", "format: 1", error);
+    bool sound = config && rig_read(rig, config, purpose, error);
+    if (!name) {
+        free(rig->path);
+        rig->path = NULL;
+    }
+    return sound;
+}
+
+void rig_free(struct rig *rig)
+{
+    phantom_free(&rig->phantom);
+    json_decref(rig->used);
+    free(rig->path);
+    *rig = (struct rig){0};
+}
+
+unsigned rig_channels(const struct rig *rig)
+{
+    return rig->simulated ? PRESSURE_CHANNELS | PIEZO_CHANNELS | TONOMETER_CHANNELS
+                          : rig->card.channels;
+}
+
+enum channel rig_reference(const struct rig *rig)
+{
+    return rig->catheter_under_cuff ? CHANNEL_PROXIMAL : CHANNEL_CATHETER;
+}
+
+bool rig_has_regulator(const struct rig *rig)
+{
+    return rig->modbus.devices[ROLE_REGULATOR].present;
+}
+
+bool rig_drives_cuff(const struct rig *rig)
+{
+    const struct line_wiring *lines = rig->card.lines;
+    return rig->simulated || rig_has_regulator(rig) ||
+           (lines[LINE_CUFF_PUMP].present && lines[LINE_BLEED].present && lines[LINE_DUMP].present);
+}

@@ -1,0 +1,153 @@
+// Runs the cuff's model beside the cuff, and inverts it.
+#include "rig/tasks/cuff_air.h"
+
+#include "common/filter.h"
+#include "common/units.h"
+
+#define RIPPLE_LAG_S 0.06     // passes the pulse, and a tenth of a 25 Hz ripple
+#define LEAST_BACKLASH 0.003  // less may be only the valve's lag
+#define DITHER_MARGIN 1.1     // too much dither only ripples; too little leaves backlash
+#define LEAST_SENSOR_MMHG 2.0 // keeps an opening finite in an empty cuff
+#define NO_FLOW_MMHG_S 1e-9
+// A diaphragm pump makes about 50 strokes a second at full speed. At this share of that, they are
+// well above the pulse's band.
+#define FAST_PUMP_SHARE 0.5
+#define SURPLUS_BLEED_SHARE 0.7 // of the open valve's flow; the rest is left for feedback
+
+static void follow_flow(double *flow, double asked, double lag_s)
+{
+    // Ends the approach, which would otherwise decay into slow subnormal numbers.
+    if (fabs(asked - *flow) < NO_FLOW_MMHG_S)
+        *flow = asked;
+    else
+        lag_step(flow, asked, clamp(TICK_S / lag_s, 0, 1));
+}
+
+static double cooling_mmhg_s(const struct cuff_air *air, const struct cuff_model *model)
+{
+    if (fabs(air->warmth_mmhg) < NO_FLOW_MMHG_S)
+        return 0;
+    return air->warmth_mmhg / model->cooling_s;
+}
+
+static double leak_flow(const struct cuff_air *air, const struct cuff_model *model)
+{
+    return model->leak_mmhg_s * air->level_mmhg / CUFF_RATED_MMHG;
+}
+
+// level = predicted + the mean over one beat of (measured - predicted). What the rig does itself
+// shows at once, and nothing shows at the pulse's rate or at any harmonic.
+static void update_level(struct cuff_air *air, size_t window, double surprise)
+{
+    air->surprise_sum += surprise - air->surprises[air->slot];
+    air->surprises[air->slot] = surprise;
+    if (++air->slot >= window)
+        air->slot = 0;
+    air->level_mmhg = air->predicted_mmhg + air->surprise_sum / (double)window;
+}
+
+void cuff_air_observe(struct cuff_air *air, const struct cuff_model *model, double beat_s,
+                      double sensor_mmhg, double artery_mmhg)
+{
+    if (air->ticks++ == 0)
+        air->predicted_mmhg = air->bladder_mmhg = air->level_mmhg = sensor_mmhg;
+    follow_flow(&air->pump_flow, air->asked_pump, model->inflate_lag_s);
+    follow_flow(&air->vent_flow, air->asked_vent, CUFF_VALVE_LAG_S);
+    air->asked_pump = air->asked_vent = 0;
+
+    double flow = air->pump_flow - air->vent_flow;
+    air->stiffness = cuff_stiffness(model, air->level_mmhg) * (1 - air->softening.artery_share);
+    double rise_mmhg_s = air->stiffness * (flow - leak_flow(air, model));
+    double cooling = cooling_mmhg_s(air, model);
+    air->warmth_mmhg += (model->cooling_share * rise_mmhg_s - cooling) * TICK_S;
+    air->predicted_mmhg += (rise_mmhg_s - cooling) * TICK_S;
+    air->bladder_mmhg += (rise_mmhg_s - cooling) * TICK_S;
+
+    air->hose_drop_mmhg = model->hose_s * flow;
+    double measured_mmhg = sensor_mmhg - air->hose_drop_mmhg;
+    lag_step(&air->bladder_mmhg, measured_mmhg, TICK_S / RIPPLE_LAG_S);
+    size_t beat_ticks = (size_t)clamp(beat_s * TICK_HZ + 0.5, 1, LONGEST_BEAT_TICKS);
+    double surprise_mmhg = measured_mmhg - air->predicted_mmhg;
+    update_level(air, beat_ticks, surprise_mmhg);
+    cuff_softening_step(&air->softening, beat_ticks, artery_mmhg, surprise_mmhg);
+}
+
+double cuff_air_flow_for(const struct cuff_air *air, const struct cuff_model *model,
+                         double rate_mmhg_s)
+{
+    return (rate_mmhg_s + cooling_mmhg_s(air, model)) / air->stiffness + leak_flow(air, model);
+}
+
+double cuff_dither(const struct cuff_model *model)
+{
+    if (model->bleed_backlash < LEAST_BACKLASH)
+        return 0;
+    return DITHER_MARGIN * model->bleed_backlash;
+}
+
+// A square wave as wide as the backlash holds the valve at the drive's mean, whichever way that
+// has moved.
+static double dithered(const struct cuff_air *air, const struct cuff_model *model, double drive)
+{
+    if (drive >= 1)
+        return 1;
+    if (air->ticks % CUFF_PULSE_TICKS < CUFF_PULSE_TICKS / 2)
+        return clamp(drive + cuff_dither(model), 0, 1);
+    return clamp(drive - cuff_dither(model), 0, 1);
+}
+
+static void vent(struct cuff_air *air, const struct cuff_model *model, double flow, bool may_dump,
+                 struct outputs *outputs)
+{
+    double sensor_mmhg = clamp(air->level_mmhg + air->hose_drop_mmhg, LEAST_SENSOR_MMHG, INFINITY);
+    double rated_flow = flow / cuff_orifice(sensor_mmhg);
+    double drive = cuff_bleed_drive(model, rated_flow / model->bleed_mmhg_s, sensor_mmhg);
+    outputs->bleed = dithered(air, model, drive);
+    if (may_dump && model->dump_mmhg_s > 0) {
+        double open_ticks =
+            CUFF_PULSE_TICKS * (rated_flow - model->bleed_mmhg_s) / model->dump_mmhg_s;
+        outputs->seal = (double)(air->ticks % CUFF_PULSE_TICKS) + 0.5 > open_ticks;
+        if (open_ticks > 0.5)
+            air->dump_pulsed_s += TICK_S;
+    }
+}
+
+// Pumps at a steady speed, and leaves the control to the valve. Returns false if the flow that is
+// wanted needs that speed anyway.
+static bool pump_fast_and_bleed(struct cuff_air *air, const struct cuff_model *model,
+                                double expected, double flow, struct outputs *outputs)
+{
+    double full = cuff_full_pump_flow(model, air->level_mmhg + air->hose_drop_mmhg);
+    double most_bled = cuff_most_flow(model, CUFF_BY_BLEED, air->level_mmhg);
+    double pumped = fmin(FAST_PUMP_SHARE * full, expected + SURPLUS_BLEED_SHARE * most_bled);
+    if (pumped <= fmax(flow, 0))
+        return false;
+    outputs->cuff_pump = cuff_pump_drive(model, pumped / full);
+    vent(air, model, pumped - flow, false, outputs);
+    air->asked_pump = pumped;
+    air->asked_vent = clamp(pumped - expected, 0, most_bled);
+    return true;
+}
+
+void cuff_air_drive(struct cuff_air *air, const struct cuff_model *model,
+                    struct cuff_request request, struct outputs *outputs)
+{
+    double expected = cuff_air_flow_for(air, model, request.rate_mmhg_s);
+    double flow = expected + request.trim_mmhg_s / air->stiffness;
+    if (request.keep_pump_fast && pump_fast_and_bleed(air, model, expected, flow, outputs))
+        return;
+    if (flow > 0 && request.may_pump) {
+        double full = cuff_full_pump_flow(model, air->level_mmhg + air->hose_drop_mmhg);
+        outputs->cuff_pump = cuff_pump_drive(model, flow / full);
+        air->asked_pump = clamp(expected, 0, full);
+    } else if (flow < 0 && request.may_bleed) {
+        enum cuff_path path = request.may_dump ? CUFF_BY_BOTH_VALVES : CUFF_BY_BLEED;
+        vent(air, model, -flow, request.may_dump, outputs);
+        air->asked_vent = clamp(-expected, 0, cuff_most_flow(model, path, air->level_mmhg));
+    }
+}
+
+void cuff_air_dump(struct cuff_air *air, const struct cuff_model *model, double sensor_mmhg)
+{
+    air->asked_vent = model->dump_mmhg_s * cuff_orifice(sensor_mmhg);
+}

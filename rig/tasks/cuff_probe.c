@@ -1,0 +1,148 @@
+// Each drive creeps up until the pressure moves briskly, and then back, so that a cuff of any size
+// is probed at the rates that it will be used at.
+#include "rig/tasks/cuff_probe.h"
+
+#include "common/filter.h"
+#include "common/units.h"
+
+#define BRISK_MMHG_S 20.0
+#define SHUT_MMHG_S 1.0 // a fall slower than this means that the valve has shut
+// Slow enough that the smallest cuff gains little speed while its rate is being measured.
+#define PUMP_SLEW_PER_S 0.3
+#define BLEED_SLEW_PER_S 0.15
+#define EASE_SHARE 0.4    // of the top
+#define BOTTOM_SHARE 0.15 // of the top: near the end of a usual sweep
+#define SEAL_S 2.5
+#define EMPTY_MMHG 5.0
+#define VENTED_MMHG 15.0
+
+// A litre of slack, on a weak pump, still rises by more than this. An open hose does not.
+#define HEADWAY_MMHG 0.25
+#define HEADWAY_SHARE 0.01 // of the pressure, which a leak as large as the pump's flow levels off
+#define HEADWAY_LAG_S 0.3  // takes the pump's ripple below the headway
+#define PATIENCE_S 5.0
+#define LONGEST_STAGE_S 120.0
+
+static void measure(struct cuff_probe *probe, double sensor_mmhg)
+{
+    lag_step(&probe->slow_mmhg, sensor_mmhg, TICK_S / HEADWAY_LAG_S);
+    probe->block_sum += sensor_mmhg;
+    if (++probe->ticks % CUFF_PULSE_TICKS)
+        return;
+    double *oldest = &probe->blocks[probe->ticks / CUFF_PULSE_TICKS % PROBE_RATE_BLOCKS];
+    probe->mmhg = probe->block_sum / CUFF_PULSE_TICKS;
+    probe->rate_mmhg_s = (probe->mmhg - *oldest) / (PROBE_RATE_BLOCKS * CUFF_PULSE_TICKS * TICK_S);
+    *oldest = probe->mmhg;
+    probe->block_sum = 0;
+}
+
+static enum probe_stage next_stage(const struct cuff_probe *probe)
+{
+    bool at_top = probe->mmhg >= probe->top_mmhg;
+    bool at_bottom = probe->mmhg < BOTTOM_SHARE * probe->top_mmhg;
+    if (probe->stage < PROBE_SEAL && at_top)
+        return PROBE_SEAL;
+    if (probe->stage >= PROBE_OPEN && at_bottom)
+        return PROBE_DUMP;
+    if (probe->stage == PROBE_FILL && probe->mmhg > EASE_SHARE * probe->top_mmhg)
+        return PROBE_EASE;
+    if (probe->stage == PROBE_EASE && probe->pump == 0)
+        return PROBE_TOP_UP;
+    if (probe->stage == PROBE_SEAL && probe->stage_s > SEAL_S)
+        return PROBE_OPEN;
+    // At full drive it waits to see the pressure fall, so that a dead valve meets the deadline.
+    if (probe->stage == PROBE_OPEN &&
+        (probe->rate_mmhg_s < -BRISK_MMHG_S ||
+         (probe->bleed == 1 && probe->rate_mmhg_s < -BRISK_MMHG_S / 5)))
+        return PROBE_SHUT;
+    if (probe->stage == PROBE_SHUT && (probe->rate_mmhg_s > -SHUT_MMHG_S || probe->bleed == 0))
+        return PROBE_OPEN;
+    return probe->stage;
+}
+
+static void slew_drives(struct cuff_probe *probe)
+{
+    double pump_step = PUMP_SLEW_PER_S * TICK_S, bleed_step = BLEED_SLEW_PER_S * TICK_S;
+    if (probe->stage >= PROBE_SEAL)
+        probe->pump = 0;
+    else if (probe->stage == PROBE_EASE || probe->rate_mmhg_s > BRISK_MMHG_S)
+        probe->pump = fmax(probe->pump - pump_step, 0);
+    else
+        probe->pump = fmin(probe->pump + pump_step, 1);
+
+    if (probe->stage == PROBE_OPEN)
+        probe->bleed = fmin(probe->bleed + bleed_step, 1);
+    else if (probe->stage == PROBE_SHUT)
+        probe->bleed = fmax(probe->bleed - bleed_step, 0);
+    else
+        probe->bleed = 0;
+}
+
+static const char *stall_remedy(const struct cuff_probe *probe)
+{
+    if (probe->stage == PROBE_DUMP)
+        return "the cuff does not empty; check that the dump valve opens and the air pump stops";
+    if (probe->stage >= PROBE_OPEN)
+        return "the bleed valve does not let the cuff down; check its wiring and its on_v, and "
+               "that the air pump stops";
+    if (probe->mmhg < VENTED_MMHG)
+        return "the cuff does not fill; look for a loose cuff, an open hose or valve, or an air "
+               "pump that is off";
+    return "the cuff stopped filling; look for a loose cuff, a leak, or too weak an air pump";
+}
+
+// At full drive the pressure must move, and every stage must end.
+static struct overdue watch_deadlines(struct cuff_probe *probe)
+{
+    bool flat_out = probe->pump == 1 || probe->bleed == 1 || probe->stage == PROBE_DUMP;
+    double gained = probe->slow_mmhg - probe->mark_mmhg;
+    if (probe->stage > PROBE_SEAL)
+        gained = -gained;
+    probe->stalled_s += TICK_S;
+    if (!flat_out || gained > HEADWAY_MMHG + HEADWAY_SHARE * probe->mark_mmhg) {
+        probe->mark_mmhg = probe->slow_mmhg;
+        probe->stalled_s = 0;
+    }
+    if (probe->stalled_s > PATIENCE_S)
+        return (struct overdue){.remedy = stall_remedy(probe), .limit_s = PATIENCE_S};
+    if (probe->stage_s > LONGEST_STAGE_S)
+        return (struct overdue){.remedy = stall_remedy(probe), .limit_s = LONGEST_STAGE_S};
+    return (struct overdue){0};
+}
+
+static enum phase phase_of(enum probe_stage stage)
+{
+    if (stage < PROBE_SEAL)
+        return PHASE_INFLATE;
+    if (stage == PROBE_SEAL)
+        return PHASE_HOLD;
+    return stage == PROBE_DUMP ? PHASE_DUMP : PHASE_SWEEP;
+}
+
+static bool cuff_probe_step(struct program *program, const struct readings *readings,
+                            struct demand *demand)
+{
+    struct cuff_probe *probe = (struct cuff_probe *)program;
+    measure(probe, readings->values[CHANNEL_CUFF]);
+    enum probe_stage stage = next_stage(probe);
+    probe->stage_s = stage == probe->stage ? probe->stage_s + TICK_S : 0;
+    probe->stage = stage;
+    slew_drives(probe);
+
+    demand->phase = phase_of(stage);
+    demand->leg = stage;
+    demand->outputs.monitor = MONITOR_SERVICE; // a monitor on the hose keeps its own valves shut
+    demand->outputs.seal = stage != PROBE_DUMP;
+    demand->outputs.cuff_pump = probe->pump;
+    demand->outputs.bleed = probe->bleed;
+    demand->cuff_overdue = watch_deadlines(probe);
+    if (stage != PROBE_DUMP)
+        return true;
+    bool drifted = demand->cuff_overdue.remedy && probe->mmhg < VENTED_MMHG;
+    return probe->slow_mmhg > EMPTY_MMHG && !drifted;
+}
+
+struct cuff_probe cuff_probe_new(double top_mmhg)
+{
+    return (struct cuff_probe){.program = {cuff_probe_step}, .top_mmhg = top_mmhg};
+}

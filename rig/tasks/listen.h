@@ -1,0 +1,29 @@
+// Triggers a finished monitor and waits out its cycle, leaving the cuff to it.
+#ifndef RIG_TASKS_LISTEN_H
+#define RIG_TASKS_LISTEN_H
+
+#include "rig/loop/task.h"
+
+enum listen_outcome {
+    LISTEN_WAITING,
+    LISTEN_NEVER_INFLATED,
+    LISTEN_CYCLED,
+    LISTEN_TOO_LONG,
+    LISTEN_TOO_HIGH
+};
+
+struct listen {
+    // Given. The rig vents the cuff before its own limits would trip, since that is the monitor's
+    // fault.
+    double wait_s, longest_s, highest_mmhg, rest_s;
+
+    enum listen_outcome outcome;
+    double elapsed_s, inflated_s, empty_s;
+};
+
+// One tick. Returns false when the cycle is over.
+bool listen_step(struct listen *listen, double cuff_mmhg, struct demand *demand);
+// Why the monitor can have no reading, or NULL.
+const char *listen_refusal(const struct listen *listen);
+
+#endif
