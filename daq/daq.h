@@ -47,7 +47,7 @@ static inline double scale_apply(const struct scale *scale, uint32_t count)
 }
 
 // One stretch of running. A card needs none of it.
-struct daq_take {
+struct daq_acquisition {
     uint64_t seed;
     double clock_s;
     unsigned channels; // those that will be read
@@ -58,7 +58,7 @@ struct daq;
 
 // read() and write() run in the tick: they neither allocate nor lock.
 struct daq_backend {
-    bool (*start)(struct daq *daq, const struct daq_take *take, struct error *error);
+    bool (*start)(struct daq *daq, const struct daq_acquisition *acquisition, struct error *error);
     // Waits for the next scan. On a fault, fills in `trip` and returns false.
     bool (*read)(struct daq *daq, struct scan *scan, struct trip *trip);
     bool (*write)(struct daq *daq, const struct outputs *outputs, struct trip *trip);

@@ -35,7 +35,7 @@ enum trip_cause {
 
 struct trip {
     enum trip_cause cause;
-    const char *channel; // outlives the take
+    const char *channel; // outlives the acquisition
     double value, limit;
     double at_s; // on the bench's clock, which runs only during takes
     bool outputs_unsafe;

@@ -4,8 +4,8 @@
 #include "common/memory.h"
 #include "common/random.h"
 #include "common/text.h"
-#include "rig/run/assess.h"
 #include "rig/bench/identification.h"
+#include "rig/run/assess.h"
 
 static void give_up(const char *yaml, const struct error *error)
 {
@@ -46,16 +46,17 @@ void rigging_free(struct rigging *rigging)
 }
 
 struct played rigging_play(struct rigging *rigging, const struct waveform *waveform,
-                           const struct legs *legs, enum control_mode mode)
+                           const struct segments *segments, enum control_mode mode)
 {
     struct bench *bench = rigging->bench;
     struct error error;
     struct play *play =
         play_new(bench, (struct play_setup){&rigging->phantom, waveform, .mode = mode,
                                             .tolerance_mmhg = mode == CONTROL_OPEN_LOOP ? 100 : 1.5,
-                                            .legs = legs});
-    struct played played = {
-        .finished = bench_take(bench, &(struct take){&play->program, 1}, &error), .rmse = INFINITY};
+                                            .segments = segments});
+    struct played played = {.finished =
+                                bench_acquire(bench, &(struct acquisition){&play->task, 1}, &error),
+                            .rmse = INFINITY};
     played.settled = play->settled;
     played.settling_beats = play->settling_beats;
     free(play);
@@ -72,9 +73,9 @@ struct played rigging_play(struct rigging *rigging, const struct waveform *wavef
     return played;
 }
 
-struct legs deflation_from(double top_mmhg, double bottom_mmhg)
+struct segments deflation_from(double top_mmhg, double bottom_mmhg)
 {
-    return legs_for_profile(
+    return segments_for_profile(
         &(struct cuff_profile){PROFILE_DEFLATE, 3, 0, top_mmhg, bottom_mmhg, .rest_s = 2},
         MOTION_NONE);
 }

@@ -25,8 +25,8 @@ struct played {
 };
 
 struct played rigging_play(struct rigging *rigging, const struct waveform *waveform,
-                           const struct legs *legs, enum control_mode mode);
-struct legs deflation_from(double top_mmhg, double bottom_mmhg);
+                           const struct segments *segments, enum control_mode mode);
+struct segments deflation_from(double top_mmhg, double bottom_mmhg);
 // A rig file for a bench whose pump and circuit lie between 0.67 and 1.5 times the default.
 char *random_bench(unsigned seed);
 

@@ -31,9 +31,10 @@ static bool card_make_safe(struct daq *daq)
     return safe;
 }
 
-static bool card_start(struct daq *daq, const struct daq_take *take, struct error *error)
+static bool card_start(struct daq *daq, const struct daq_acquisition *acquisition,
+                       struct error *error)
 {
-    (void)take;
+    (void)acquisition;
     struct card *card = (struct card *)daq;
     const struct card_line *stop = &card->emergency_stop;
     card->reads = card->writes = 0;

@@ -123,7 +123,8 @@ static bool power_up(struct devices *devices, struct error *error)
             bus_write(bus, ROLE_SUPPLY, POINT_ENABLE, 1, error));
 }
 
-static bool devices_start(struct daq *daq, const struct daq_take *take, struct error *error)
+static bool devices_start(struct daq *daq, const struct daq_acquisition *acquisition,
+                          struct error *error)
 {
     struct devices *devices = (struct devices *)daq;
     struct daq *inner = devices->inner;
@@ -134,7 +135,7 @@ static bool devices_start(struct daq *daq, const struct daq_take *take, struct e
     if (!inner->backend->make_safe(inner))
         return FAIL(error, "the card's outputs cannot be made safe; run 'pulserig doctor'");
     if (power_up(devices, error) && serve_all(devices, error) &&
-        inner->backend->start(inner, take, error)) {
+        inner->backend->start(inner, acquisition, error)) {
         devices->serving =
             pthread_create(&devices->thread, NULL, serve_until_stopped, devices) == 0;
         if (devices->serving)
@@ -176,7 +177,7 @@ static bool devices_write(struct daq *daq, const struct outputs *outputs, struct
     return devices->inner->backend->write(devices->inner, outputs, trip);
 }
 
-// During a take this only tells the thread, since the tick may not wait for a serial line.
+// During an acquisition this only tells the thread, since the tick may not wait for a serial line.
 static bool devices_make_safe(struct daq *daq)
 {
     struct devices *devices = (struct devices *)daq;

@@ -41,7 +41,7 @@ static double supplied_volts(const struct motor *motor, double duty)
     return clamp(at_limit_v, volts, 0);
 }
 
-// While both switches of a leg are off, the current picks the diode that opposes it:
+// While both switches of a segment are off, the current picks the diode that opposes it:
 //   volts = supply (duty - dead_duty sign(i))                                              [V]
 // So there is a voltage for each direction of the current, and between the two none flows.
 static struct bridge_output real_bridge(const struct motor *motor, double duty)

@@ -22,7 +22,7 @@ struct twin {
     struct daq daq;
     struct twin_settings settings;
     uint64_t bench_seed;
-    struct daq_take take;
+    struct daq_acquisition acquisition;
     size_t ticks;
     double first_fault_s;
     gsl_rng *noise;
@@ -46,7 +46,7 @@ struct twin {
 
 static double clock_s(const struct twin *twin)
 {
-    return twin->take.clock_s + (double)twin->ticks * TICK_S;
+    return twin->acquisition.clock_s + (double)twin->ticks * TICK_S;
 }
 
 // How long the fault has lasted; negative before it.
@@ -60,22 +60,23 @@ static bool has_fault(const struct twin *twin, enum fault_kind kind)
     return fault_age_s(twin, kind) >= 0;
 }
 
-static bool twin_start(struct daq *daq, const struct daq_take *take, struct error *error)
+static bool twin_start(struct daq *daq, const struct daq_acquisition *acquisition,
+                       struct error *error)
 {
     (void)error;
     struct twin *twin = (struct twin *)daq;
-    twin->take = *take;
+    twin->acquisition = *acquisition;
     twin->ticks = 0;
     twin->outputs = (struct outputs){0};
     gsl_rng_free(twin->noise);
-    twin->noise = random_new(take->seed, "noise");
+    twin->noise = random_new(acquisition->seed, "noise");
     hydraulics_init(&twin->water, &twin->settings);
-    artery_init(&twin->artery, &twin->settings, &take->arm);
+    artery_init(&twin->artery, &twin->settings, &acquisition->arm);
     twin->lumen = artery_under_cuff(&twin->artery, twin->head_mmhg, 0);
     inlet_init(&twin->inlet, &twin->artery, &twin->settings.artery, twin->head_mmhg);
     air_init(&twin->air, &twin->settings.cuff, twin->lumen.volume_ml);
-    films_init(&twin->films, &take->arm);
-    tonometer_init(&twin->tonometer, &twin->artery, take->arm.hold_down_mmhg);
+    films_init(&twin->films, &acquisition->arm);
+    tonometer_init(&twin->tonometer, &twin->artery, acquisition->arm.hold_down_mmhg);
     twin_monitor_init(&twin->monitor, twin->settings.monitor, &twin->air);
     sensors_init(&twin->sensors, &twin->settings, twin->bench_seed);
     pacer_start(&twin->pacer);
@@ -150,7 +151,7 @@ static void move_air(struct twin *twin, const struct outputs *outputs)
 {
     struct air *air = &twin->air;
     double displaced_ml = twin->lumen.volume_ml, monitor_ml_s = 0;
-    if (twin->take.arm.motion.kind != MOTION_NONE)
+    if (twin->acquisition.arm.motion.kind != MOTION_NONE)
         displaced_ml +=
             films_move(&twin->films, outputs->motion, air->bladder.pressure_mmhg, twin->noise) *
             air->motion_ml / (ATMOSPHERE_MMHG + 100);
@@ -193,10 +194,10 @@ static void advance(struct twin *twin)
     atomic_store_explicit(&twin->cuff_gauge_mmhg, truth[CHANNEL_CUFF], memory_order_relaxed);
     atomic_store_explicit(&twin->manometer_mmhg, twin->monitor.display.manometer_mmhg,
                           memory_order_relaxed);
-    if (twin->take.channels & PIEZO_CHANNELS)
+    if (twin->acquisition.channels & PIEZO_CHANNELS)
         films_sense(&twin->films, twin->air.bladder.pressure_mmhg, twin->lumen.volume_ml,
                     twin->noise, &truth[CHANNEL_PIEZO_ARTERY]);
-    if (twin->take.channels & TONOMETER_CHANNELS) {
+    if (twin->acquisition.channels & TONOMETER_CHANNELS) {
         struct tonometer_volts volts =
             tonometer_step(&twin->tonometer, &twin->artery, line, twin->noise);
         truth[CHANNEL_TONOMETER] = volts.pressure;
@@ -239,7 +240,7 @@ static bool twin_read(struct daq *daq, struct scan *scan, struct trip *trip)
     struct twin *twin = (struct twin *)daq;
     advance(twin);
     *scan = (struct scan){.supply_a = fabs(twin->water.motor.current_a)};
-    sensors_convert(&twin->sensors, twin->truth, daq, twin->take.channels, twin->noise,
+    sensors_convert(&twin->sensors, twin->truth, daq, twin->acquisition.channels, twin->noise,
                     scan->counts);
     if (daq->paced)
         pacer_wait(&twin->pacer, scan);
@@ -268,7 +269,7 @@ static bool twin_make_safe(struct daq *daq)
 
 static void twin_stop(struct daq *daq)
 {
-    (void)daq; // time stands still between takes
+    (void)daq; // time stands still between acquisitions
 }
 
 static void twin_free(struct daq *daq)

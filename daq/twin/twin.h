@@ -9,8 +9,8 @@
 // `bench_seed` fixes what stays the same from take to take. If `paced`, it keeps to the clock.
 struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, bool paced);
 
-// What a person at the bench could see during a take: a reference gauge on the cuff or on the
-// line, and the monitor's manometer.
+// What a person at the bench could see during an acquisition: a reference gauge on the cuff or on
+// the line, and the monitor's manometer.
 double twin_gauge_mmhg(const struct daq *daq, enum channel channel);
 double twin_manometer_mmhg(const struct daq *daq);
 // And after it:

@@ -5,8 +5,8 @@
 #include "common/channel.h"
 #include "common/error.h"
 #include "common/json.h"
-#include "estimator/signal/oscillogram.h"
 #include "estimator/pulserig_estimator.h"
+#include "estimator/signal/oscillogram.h"
 
 enum { METHOD_MOST_PARAMETERS = 8, PARAMETER_MOST_VALUES = 128 };
 

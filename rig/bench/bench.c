@@ -1,4 +1,4 @@
-// Opens a rig, and runs takes: inline for the free-running twin, or on the real-time thread.
+// Opens a rig, and runs acquisitions: inline for the free-running twin, or on the real-time thread.
 #include "rig/bench/bench.h"
 
 #include "common/clock.h"
@@ -108,21 +108,22 @@ static void drain(struct bench *bench)
         capture_add(&bench->capture, &frame);
 }
 
-static void collect(struct bench *bench, const struct take *take)
+static void collect(struct bench *bench, const struct acquisition *acquisition)
 {
     double reached_s = bench->clock_s + (double)bench->capture.count * TICK_S;
     if (bench->twin && reached_s >= bench->rig->twin.fault_at_s[FAULT_QUEUE_FULL])
         return; // the injected fault is a collector that has stalled
     drain(bench);
-    const struct observer observers[] = {take->observer, bench->observer};
+    const struct observer observers[] = {acquisition->observer, bench->observer};
     for (size_t i = 0; i < COUNT_OF(observers); i++)
         if (observers[i].notify)
             observers[i].notify(observers[i].context, &bench->capture);
 }
 
-static void run_inline(struct bench *bench, const struct take *take, struct loop *loop)
+static void run_inline(struct bench *bench, const struct acquisition *acquisition,
+                       struct loop *loop)
 {
-    for (bool going = true; going; collect(bench, take))
+    for (bool going = true; going; collect(bench, acquisition))
         for (int i = 0; going && i < INLINE_BATCH; i++)
             going = loop_tick(loop);
 }
@@ -145,8 +146,8 @@ static void *tick_until_over(void *context)
 }
 
 // The thread starts first, since locking memory takes longer than a stream can wait.
-static bool run_paced(struct bench *bench, const struct take *take, const struct daq_take *start,
-                      struct loop *loop, struct error *error)
+static bool run_paced(struct bench *bench, const struct acquisition *acquisition,
+                      const struct daq_acquisition *start, struct loop *loop, struct error *error)
 {
     struct ticker ticker = {.loop = loop};
     pthread_t thread;
@@ -158,7 +159,7 @@ static bool run_paced(struct bench *bench, const struct take *take, const struct
     bool started = bench->daq->backend->start(bench->daq, start, error);
     *(started ? &ticker.ready : &ticker.over) = true;
     for (; !ticker.over; clock_sleep_s(COLLECT_S)) {
-        collect(bench, take);
+        collect(bench, acquisition);
         supervisor_poll(&bench->supervisor);
     }
     pthread_join(thread, NULL);
@@ -175,17 +176,18 @@ static bool run_paced(struct bench *bench, const struct take *take, const struct
     return started;
 }
 
-bool bench_take(struct bench *bench, const struct take *take, struct error *error)
+bool bench_acquire(struct bench *bench, const struct acquisition *acquisition, struct error *error)
 {
     struct daq *daq = bench->daq;
     // A card's scan is fixed, so all that is wired is recorded.
-    unsigned channels = bench->twin ? PRESSURE_CHANNELS | take->channels : daq->channels;
-    struct daq_take start = {take->seed, bench->clock_s, channels,
-                             take->arm ? *take->arm : (struct arm){.stiffness = 1, .poisson = NAN}};
+    unsigned channels = bench->twin ? PRESSURE_CHANNELS | acquisition->channels : daq->channels;
+    struct daq_acquisition start = {
+        acquisition->seed, bench->clock_s, channels,
+        acquisition->arm ? *acquisition->arm : (struct arm){.stiffness = 1, .poisson = NAN}};
     struct loop loop = {
         .daq = daq,
         .rig = bench->rig,
-        .program = take->program,
+        .task = acquisition->task,
         .queue = bench->queue,
         .bridge = bench->bridge,
         .guard = {bench->rig, daq, channels},
@@ -193,20 +195,20 @@ bool bench_take(struct bench *bench, const struct take *take, struct error *erro
         .lease = bench->supervisor.lease,
         .timing = &bench->timing,
         .clock_s = bench->clock_s,
-        .without_heartbeat = take->without_heartbeat,
+        .without_heartbeat = acquisition->without_heartbeat,
         .demand = {.expected_line_mmhg = NAN, .expected_cuff_mmhg = NAN},
     };
     capture_reset(&bench->capture, channels);
     bench->capture.reference = bench->reference;
-    if (daq->paced ? !run_paced(bench, take, &start, &loop, error)
+    if (daq->paced ? !run_paced(bench, acquisition, &start, &loop, error)
                    : !daq->backend->start(daq, &start, error))
         return false;
     if (!daq->paced)
-        run_inline(bench, take, &loop);
+        run_inline(bench, acquisition, &loop);
     drain(bench);
     capture_retime(&bench->capture, daq->tick_s);
     bench->clock_s = loop.trip.at_s;
-    if (take->identifying && loop.trip.cause == TRIP_TIME_INFLATED && !loop.trip.remedy)
+    if (acquisition->identifying && loop.trip.cause == TRIP_TIME_INFLATED && !loop.trip.remedy)
         loop.trip.remedy = "identifying this cuff takes longer than the limit; raise "
                            "daq.limits.inflated_s, or name a phantom";
     bench->capture.trip = loop.trip;

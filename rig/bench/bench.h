@@ -1,10 +1,11 @@
-// An open rig, on which programs are run one take at a time. Between takes the outputs are safe.
+// An open rig, on which tasks are run one acquisition at a time. Between acquisitions the outputs
+// are safe.
 #ifndef RIG_BENCH_BENCH_H
 #define RIG_BENCH_BENCH_H
 
 #include "rig/bench/capture.h"
-#include "rig/loop/realtime.h"
 #include "rig/bench/supervisor.h"
+#include "rig/loop/realtime.h"
 #include "rig/loop/timing.h"
 
 struct bench_options {
@@ -26,8 +27,8 @@ struct bench {
     struct bridge_settings bridge;
     struct queue *queue;
     struct observer observer;
-    double clock_s;         // the length of all takes so far
-    struct capture capture; // of the last take
+    double clock_s;         // the length of all acquisitions so far
+    struct capture capture; // of the last acquisition
     enum reference reference;
     bool catheter_corrected; // for these dynamics, which were measured:
     struct mode catheter;
@@ -42,8 +43,8 @@ struct bench {
 struct bench *bench_open(const struct rig *rig, struct bench_options options, struct error *error);
 void bench_close(struct bench *bench);
 
-struct take {
-    struct program *program;
+struct acquisition {
+    struct task *task;
     uint64_t seed;
     unsigned channels;        // beside the pressures and the current
     const struct arm *arm;    // NULL for the rig's own, at rest
@@ -52,13 +53,14 @@ struct take {
     bool without_heartbeat;   // leaves the watchdog relay open
 };
 
-// Zeroes the sensors and runs the program. False after a trip, which is in the capture, or when
-// the take could not start; `error` says which.
-bool bench_take(struct bench *bench, const struct take *take, struct error *error);
+// Zeroes the sensors and runs the task. False after a trip, which is in the capture, or when
+// the acquisition could not start; `error` says which.
+bool bench_acquire(struct bench *bench, const struct acquisition *acquisition, struct error *error);
 bool bench_tripped(const struct bench *bench);
 // The catheter's dynamics: as the rig file states them, or else as measured, or else NULL.
 const struct mode *bench_catheter(const struct bench *bench);
-// Chooses, from what identification found of the catheter, how later takes get their reference.
+// Chooses, from what identification found of the catheter, how later acquisitions get their
+// reference.
 void bench_learn_catheter(struct bench *bench, const struct pump_model *model);
 
 #endif

@@ -49,7 +49,7 @@ void capture_add(struct capture *capture, const struct frame *frame)
         if (capture->traces[t])
             capture->traces[t][capture->count] = frame->traces[t];
     capture->marks[capture->count++] =
-        (struct mark){frame->phase, frame->leg, frame->saturated, frame->enabled};
+        (struct mark){frame->phase, frame->segment, frame->saturated, frame->enabled};
 }
 
 void capture_retime(struct capture *capture, double tick_s)
@@ -82,12 +82,12 @@ struct span capture_phases(const struct capture *capture, enum phase first, enum
     return span;
 }
 
-struct span capture_leg(const struct capture *capture, unsigned leg)
+struct span capture_segment(const struct capture *capture, unsigned segment)
 {
     struct span span = capture_phases(capture, PHASE_INFLATE, PHASE_REST);
-    while (span.from < span.to && capture->marks[span.from].leg < leg)
+    while (span.from < span.to && capture->marks[span.from].segment < segment)
         span.from++;
-    while (span.to > span.from && capture->marks[span.to - 1].leg > leg)
+    while (span.to > span.from && capture->marks[span.to - 1].segment > segment)
         span.to--;
     return span;
 }

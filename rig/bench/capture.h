@@ -1,16 +1,16 @@
-// Everything that one take sensed and did, tick by tick.
+// Everything that one acquisition sensed and did, tick by tick.
 #ifndef RIG_BENCH_CAPTURE_H
 #define RIG_BENCH_CAPTURE_H
 
 #include "common/signal.h"
 #include "daq/daq.h"
 #include "pump/mode.h"
-#include "rig/loop/task.h"
 #include "rig/loop/queue.h"
+#include "rig/loop/task.h"
 #include "rig/loop/zero.h"
 
 struct mark {
-    uint8_t phase, leg;
+    uint8_t phase, segment;
     bool saturated, enabled;
 };
 
@@ -55,7 +55,7 @@ void capture_free(struct capture *capture);
 
 // From the first tick in phase `first` or later, to the last in `last` or earlier.
 struct span capture_phases(const struct capture *capture, enum phase first, enum phase last);
-struct span capture_leg(const struct capture *capture, unsigned leg);
+struct span capture_segment(const struct capture *capture, unsigned segment);
 
 // The span as a recording: decimated, and rounded to the integers of its file. If `catheter` is
 // given, that channel is corrected for it, and kept as it was under `catheter_raw`. A reference

@@ -1,4 +1,4 @@
-// Reduces a take to blocks, and runs the cuff's model over them.
+// Reduces an acquisition to blocks, and runs the cuff's model over them.
 #include "rig/bench/cuff_blocks.h"
 
 #include "common/series.h"

@@ -44,7 +44,7 @@ static bool solve_stage(struct cuff_fit *fit, struct stage stage)
                          .parameter_count = stage.end - stage.first};
     size_t size = solver.parameter_count * sizeof(double);
     memcpy(solver.parameters, fit->parameters + stage.first, size);
-    // The solver's own test of convergence asks for far more digits than a take can give.
+    // The solver's own test of convergence asks for far more digits than an acquisition can give.
     double last_rms = INFINITY;
     for (int round = 0; round < MOST_ROUNDS; round++) {
         if (!fit_solve(&solver, ROUND_ITERATIONS))

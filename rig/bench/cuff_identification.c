@@ -6,9 +6,9 @@
 #include "common/random.h"
 #include "common/series.h"
 #include "common/units.h"
+#include "rig/bench/cuff_rate.h"
 #include "rig/tasks/cuff_cycle.h"
 #include "rig/tasks/cuff_probe.h"
-#include "rig/bench/cuff_rate.h"
 
 #include <complex.h>
 
@@ -62,19 +62,18 @@ static double sealed_fall_mmhg_s(const struct capture *probe)
     return -TICK_HZ * series_line(NULL, probe->traces[CHANNEL_CUFF] + seal.to - count, count).slope;
 }
 
-struct trial_program {
-    struct program program;
+struct trial_task {
+    struct task task;
     struct cuff_cycle cycle;
 };
 
-static bool trial_step(struct program *program, const struct readings *readings,
-                       struct demand *demand)
+static bool trial_step(struct task *task, const struct readings *readings, struct demand *demand)
 {
-    struct trial_program *trial = (struct trial_program *)program;
+    struct trial_task *trial = (struct trial_task *)task;
     return cuff_cycle_step(&trial->cycle, readings->values[CHANNEL_CUFF], demand);
 }
 
-// Returns the ramp's leg.
+// Returns the ramp's segment.
 static unsigned add_ramp(struct cuff_cycle *cycle, enum cuff_path path, double from_mmhg)
 {
     double direction = path == CUFF_BY_PUMP ? 1 : -1;
@@ -82,23 +81,26 @@ static unsigned add_ramp(struct cuff_cycle *cycle, enum cuff_path path, double f
     double most = fmin(cuff_most_rate(&cycle->model, path, from_mmhg),
                        cuff_most_rate(&cycle->model, path, farthest_mmhg));
     double rate = fmin(TRIAL_MMHG_S, TRIAL_SHARE * most);
-    legs_add(&cycle->legs, (struct leg){.kind = LEG_MOVE, .to_mmhg = from_mmhg});
-    legs_add(&cycle->legs, (struct leg){.kind = LEG_SEAL, .duration_s = TRIAL_QUIET_S});
-    return legs_add(&cycle->legs,
-                    (struct leg){.kind = LEG_RAMP,
-                                 .to_mmhg = from_mmhg + direction * rate * TRIAL_RAMP_S,
-                                 .rate_mmhg_s = rate});
+    segments_add(&cycle->segments, (struct segment){.kind = SEGMENT_MOVE, .to_mmhg = from_mmhg});
+    segments_add(&cycle->segments,
+                 (struct segment){.kind = SEGMENT_SEAL, .duration_s = TRIAL_QUIET_S});
+    return segments_add(&cycle->segments,
+                        (struct segment){.kind = SEGMENT_RAMP,
+                                         .to_mmhg = from_mmhg + direction * rate * TRIAL_RAMP_S,
+                                         .rate_mmhg_s = rate});
 }
 
 static double ramp_error_percent(const struct capture *capture, const struct cuff_cycle *cycle,
-                                 unsigned leg, double direction)
+                                 unsigned segment, double direction)
 {
     // With no pulse there is nothing to allow for; a short mean takes out the ripple.
-    struct sweep_course course = {.rate_mmhg_s = direction * cycle->legs.items[leg].rate_mmhg_s,
+    struct sweep_course course = {.rate_mmhg_s =
+                                      direction * cycle->segments.items[segment].rate_mmhg_s,
                                   .step_s = TRIAL_RAMP_S - TRIAL_WINDOW_S,
                                   .window_s = TRIAL_WINDOW_S};
-    struct rate_error error = cuff_rate_error(capture->traces[CHANNEL_CUFF], TICK_HZ,
-                                              capture_leg(capture, leg), &cycle->model, course);
+    struct rate_error error =
+        cuff_rate_error(capture->traces[CHANNEL_CUFF], TICK_HZ, capture_segment(capture, segment),
+                        &cycle->model, course);
     return isnan(error.percent) ? 100 : fabs(error.percent);
 }
 
@@ -106,21 +108,22 @@ static double ramp_error_percent(const struct capture *capture, const struct cuf
 static bool try_model(struct bench *bench, uint64_t seed, const struct cuff_model *model,
                       double top_mmhg, struct cuff_trial *trial, struct error *error)
 {
-    struct trial_program *run = memory_new(1, sizeof *run);
+    struct trial_task *run = memory_new(1, sizeof *run);
     struct cuff_cycle *cycle = &run->cycle;
-    run->program.step = trial_step;
+    run->task.step = trial_step;
     cycle->model = *model;
     cycle->beat_s = 1;
     unsigned up = add_ramp(cycle, CUFF_BY_PUMP, 0.2 * top_mmhg);
     unsigned high = add_ramp(cycle, CUFF_BY_BLEED, 0.95 * top_mmhg);
     unsigned low = add_ramp(cycle, CUFF_BY_BLEED, 0.35 * top_mmhg);
-    legs_add(&cycle->legs, (struct leg){.kind = LEG_DUMP});
-    for (struct leg *leg = cycle->legs.items; leg < cycle->legs.items + cycle->legs.count; leg++) {
-        leg->phase = leg->kind == LEG_DUMP ? PHASE_DUMP : PHASE_SWEEP;
-        leg->monitor = MONITOR_SERVICE;
+    segments_add(&cycle->segments, (struct segment){.kind = SEGMENT_DUMP});
+    for (struct segment *segment = cycle->segments.items;
+         segment < cycle->segments.items + cycle->segments.count; segment++) {
+        segment->phase = segment->kind == SEGMENT_DUMP ? PHASE_DUMP : PHASE_SWEEP;
+        segment->monitor = MONITOR_SERVICE;
     }
-    bool taken = bench_take(
-        bench, &(struct take){.program = &run->program, .seed = seed, .identifying = true}, error);
+    bool taken = bench_acquire(
+        bench, &(struct acquisition){.task = &run->task, .seed = seed, .identifying = true}, error);
     if (taken)
         *trial = (struct cuff_trial){
             .rising_percent = ramp_error_percent(&bench->capture, cycle, up, 1),
@@ -144,9 +147,9 @@ bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, st
     double top_mmhg = fmin(PROBE_TOP_MMHG, TOP_SHARE_OF_LIMIT * bench->rig->limits.cuff_mmhg);
     top_mmhg *= clamp(bench->rig->limits.inflated_s / UNHURRIED_S, LEAST_TOP_SHARE, 1);
     struct cuff_probe probe = cuff_probe_new(top_mmhg);
-    struct take take = {
-        .program = &probe.program, .seed = random_derive(seed, "cuff", 0), .identifying = true};
-    if (!bench_take(bench, &take, error))
+    struct acquisition acquisition = {
+        .task = &probe.task, .seed = random_derive(seed, "cuff", 0), .identifying = true};
+    if (!bench_acquire(bench, &acquisition, error))
         return false;
     cuff_fit_add(fit, &bench->capture, false);
     study->probe_blocks = fit->count;

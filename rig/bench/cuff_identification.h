@@ -1,12 +1,12 @@
-// The takes that learn the cuff's pneumatics, with the water pump off. The last one's samples are
-// left in the bench's capture.
+// The acquisitions that learn the cuff's pneumatics, with the water pump off. The last one's
+// samples are left in the bench's capture.
 #ifndef RIG_BENCH_CUFF_IDENTIFICATION_H
 #define RIG_BENCH_CUFF_IDENTIFICATION_H
 
 #include "rig/bench/bench.h"
 #include "rig/bench/cuff_fit.h"
 
-// The worst rate errors of ramps run on a model, in a take that it was not fitted to.
+// The worst rate errors of ramps run on a model, in an acquisition that it was not fitted to.
 struct cuff_trial {
     double rising_percent, falling_percent;
 };
@@ -19,7 +19,7 @@ struct cuff_study {
     size_t probe_blocks;       // the first of them
 };
 
-// Fails only if a take does, or if no model fits. The trial is the caller's to judge.
+// Fails only if an acquisition does, or if no model fits. The trial is the caller's to judge.
 bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, struct error *error);
 // What keeps this cuff from a steady deflation, and what to do about it.
 const char *cuff_study_remedy(const struct cuff_study *study);

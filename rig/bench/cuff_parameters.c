@@ -1,4 +1,4 @@
-// Weak priors hold whatever a take does not show at the value of ideal parts.
+// Weak priors hold whatever an acquisition does not show at the value of ideal parts.
 #include "rig/bench/cuff_parameters.h"
 
 #include "common/memory.h"

@@ -7,13 +7,13 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "pump/model_file.h"
-#include "rig/tasks/play.h"
 #include "rig/bench/pump_identification.h"
+#include "rig/tasks/play.h"
 
 // The cuff's swing for each mmHg of the tube's, scaled to a cuff at 100 mmHg.
-static double tube_gain(const struct capture *capture, unsigned leg)
+static double tube_gain(const struct capture *capture, unsigned segment)
 {
-    struct span span = capture_leg(capture, leg);
+    struct span span = capture_segment(capture, segment);
     size_t count = span_length(span), margin = TICK_HZ;
     double *line = series_copy(capture->traces[reference_channel(capture->reference)] + span.from,
                                count),
@@ -31,18 +31,23 @@ bool identify_tube(struct bench *bench, uint64_t seed, const struct phantom *pha
                    struct tube_model *model, struct error *error)
 {
     struct waveform pulse = waveform_synthesise(&(struct pulse){130, 80, 60, 0.42}, 0);
-    struct legs legs = {0};
-    legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE, 50, .monitor = MONITOR_SERVICE});
-    unsigned distended = legs_add(
-        &legs, (struct leg){LEG_SEAL, PHASE_SWEEP, .duration_s = 7, .monitor = MONITOR_SERVICE});
-    legs_add(&legs, (struct leg){LEG_MOVE, PHASE_SWEEP, 130, .monitor = MONITOR_SERVICE});
-    unsigned squeezed = legs_add(
-        &legs, (struct leg){LEG_SEAL, PHASE_SWEEP, .duration_s = 7, .monitor = MONITOR_SERVICE});
-    legs_add(&legs, (struct leg){LEG_DUMP, PHASE_DUMP});
-    struct play *play =
-        play_new(bench, (struct play_setup){phantom, &pulse, .tolerance_mmhg = 5, .legs = &legs});
+    struct segments segments = {0};
+    segments_add(&segments,
+                 (struct segment){SEGMENT_MOVE, PHASE_INFLATE, 50, .monitor = MONITOR_SERVICE});
+    unsigned distended =
+        segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_SWEEP, .duration_s = 7,
+                                                 .monitor = MONITOR_SERVICE});
+    segments_add(&segments,
+                 (struct segment){SEGMENT_MOVE, PHASE_SWEEP, 130, .monitor = MONITOR_SERVICE});
+    unsigned squeezed =
+        segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_SWEEP, .duration_s = 7,
+                                                 .monitor = MONITOR_SERVICE});
+    segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
+    struct play *play = play_new(
+        bench, (struct play_setup){phantom, &pulse, .tolerance_mmhg = 5, .segments = &segments});
     bool taken =
-        bench_take(bench, &(struct take){&play->program, random_derive(seed, "tube", 0)}, error) &&
+        bench_acquire(bench, &(struct acquisition){&play->task, random_derive(seed, "tube", 0)},
+                      error) &&
         (play->settled ||
          FAIL(error, "the pump would not settle on 130/80 mmHg; run 'pulserig characterize'"));
     if (taken) {

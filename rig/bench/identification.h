@@ -1,5 +1,5 @@
-// Takes that learn the bench from its sensors, inside the rig's limits. Each leaves its samples
-// in the bench's capture.
+// Acquisitions that learn the bench from its sensors, inside the rig's limits. Each leaves its
+// samples in the bench's capture.
 #ifndef RIG_BENCH_IDENTIFICATION_H
 #define RIG_BENCH_IDENTIFICATION_H
 

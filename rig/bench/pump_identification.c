@@ -44,7 +44,7 @@ static double highest_in_line(const struct readings *readings)
     return fmax(fmax(values[CHANNEL_CATHETER], values[CHANNEL_PROXIMAL]), values[CHANNEL_PUMP]);
 }
 
-// Adds the last take, from where its pump starts until its cuff is dumped.
+// Adds the last acquisition, from where its pump starts until its cuff is dumped.
 static void add_evidence(struct pump_study *study, const struct capture *capture)
 {
     struct span span = capture_phases(capture, PHASE_SETTLE, PHASE_SWEEP);
@@ -64,14 +64,13 @@ static void add_evidence(struct pump_study *study, const struct capture *capture
 // ---- Chirps ----
 
 struct chirping {
-    struct program program;
+    struct task task;
     struct chirp_probe probe;
 };
 
-static bool chirping_step(struct program *program, const struct readings *readings,
-                          struct demand *demand)
+static bool chirping_step(struct task *task, const struct readings *readings, struct demand *demand)
 {
-    struct chirping *chirping = (struct chirping *)program;
+    struct chirping *chirping = (struct chirping *)task;
     demand->phase = PHASE_SETTLE;
     demand->outputs.enable = true;
     return chirp_probe_step(&chirping->probe, highest_in_line(readings), &demand->outputs.duty);
@@ -81,8 +80,8 @@ bool study_chirps(struct bench *bench, uint64_t seed, struct pump_study *study, 
 {
     struct chirping chirping = {{chirping_step},
                                 chirp_probe_new(ceiling_of(bench), bench->bridge.max_duty)};
-    if (!bench_take(bench, &(struct take){&chirping.program, random_derive(seed, "pump", 0)},
-                    error))
+    if (!bench_acquire(bench, &(struct acquisition){&chirping.task, random_derive(seed, "pump", 0)},
+                       error))
         return false;
     const struct capture *capture = &bench->capture;
     struct span span = capture_phases(capture, PHASE_SETTLE, PHASE_SETTLE);
@@ -119,46 +118,48 @@ struct sweeps {
     struct bench *bench;
     uint64_t seed;
     struct phantom phantom; // the models in hand
-    struct legs legs;
+    struct segments segments;
     double top_mmhg;
 };
 
-static struct legs sweep_legs(const struct bench *bench, bool cuffed)
+static struct segments sweep_segments(const struct bench *bench, bool cuffed)
 {
-    struct legs legs = {0};
+    struct segments segments = {0};
     if (!cuffed) {
-        legs_add(&legs, (struct leg){LEG_REST, PHASE_SWEEP, .duration_s = UNCUFFED_S});
-        return legs;
+        segments_add(&segments,
+                     (struct segment){SEGMENT_REST, PHASE_SWEEP, .duration_s = UNCUFFED_S});
+        return segments;
     }
     double top = fmin(CUFF_TOP_MMHG, CUFF_TOP_SHARE * bench->rig->limits.cuff_mmhg);
     double bottom = fmin(CUFF_BOTTOM_MMHG, top / 2);
     double rate =
         fmax(SWEEP_MMHG_S, (top - bottom) / (SWEEP_TIME_SHARE * bench->rig->limits.inflated_s));
-    legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE, top, .monitor = MONITOR_SERVICE});
-    legs_add(&legs, (struct leg){LEG_RAMP, PHASE_SWEEP, bottom, rate, .monitor = MONITOR_SERVICE});
-    legs_add(&legs, (struct leg){LEG_DUMP, PHASE_DUMP});
-    return legs;
+    segments_add(&segments,
+                 (struct segment){SEGMENT_MOVE, PHASE_INFLATE, top, .monitor = MONITOR_SERVICE});
+    segments_add(&segments, (struct segment){SEGMENT_RAMP, PHASE_SWEEP, bottom, rate,
+                                             .monitor = MONITOR_SERVICE});
+    segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
+    return segments;
 }
 
 struct pulsing {
-    struct program program;
+    struct task task;
     struct pulse_probe probe;
     struct play *cuff;
     enum channel sensor;
     double speed;
 };
 
-static bool pulsing_step(struct program *program, const struct readings *readings,
-                         struct demand *demand)
+static bool pulsing_step(struct task *task, const struct readings *readings, struct demand *demand)
 {
-    struct pulsing *pulsing = (struct pulsing *)program;
+    struct pulsing *pulsing = (struct pulsing *)task;
     demand->outputs.enable = true;
     demand->outputs.duty =
         pulse_probe_step(&pulsing->probe, readings->time_s, highest_in_line(readings),
                          readings->values[pulsing->sensor]);
     demand->expected_line_mmhg =
         lumped_head_step(&pulsing->probe.motor, &pulsing->speed, &readings->bridge);
-    return pulsing->cuff->program.step(&pulsing->cuff->program, readings, demand);
+    return pulsing->cuff->task.step(&pulsing->cuff->task, readings, demand);
 }
 
 static bool pulse_in_open_loop(struct sweeps *sweeps, struct pump_study *study, struct error *error)
@@ -175,11 +176,12 @@ static bool pulse_in_open_loop(struct sweeps *sweeps, struct pump_study *study, 
                   .ceiling_mmhg = ceiling_of(bench),
                   .max_duty = bench->bridge.max_duty},
         .sensor = study->model.sensor,
-        .cuff = play_new(bench, (struct play_setup){&sweeps->phantom, .legs = &sweeps->legs}),
+        .cuff =
+            play_new(bench, (struct play_setup){&sweeps->phantom, .segments = &sweeps->segments}),
     };
-    pulsing.program = (struct program){pulsing_step, pulsing.cuff->program.longest_s};
-    bool taken =
-        bench_take(bench, &(struct take){&pulsing.program, seed, .identifying = true}, error);
+    pulsing.task = (struct task){pulsing_step, pulsing.cuff->task.longest_s};
+    bool taken = bench_acquire(
+        bench, &(struct acquisition){&pulsing.task, seed, .identifying = true}, error);
     if (taken)
         add_evidence(study, &bench->capture);
     free(pulsing.cuff);
@@ -244,7 +246,7 @@ static void fit_first_model(struct pump_study *study, bool cuffed, bool can_reve
 
 // A trial that goes far wrong is ended before the guard has to, and still serves as evidence.
 struct trying {
-    struct program program;
+    struct task task;
     struct play *play;
     double most_mmhg, most_rms_mmhg;
     double error_square;
@@ -252,11 +254,10 @@ struct trying {
     bool abandoned;
 };
 
-static bool trying_step(struct program *program, const struct readings *readings,
-                        struct demand *demand)
+static bool trying_step(struct task *task, const struct readings *readings, struct demand *demand)
 {
-    struct trying *trying = (struct trying *)program;
-    bool going = trying->play->program.step(&trying->play->program, readings, demand);
+    struct trying *trying = (struct trying *)task;
+    bool going = trying->play->task.step(&trying->play->task, readings, demand);
     trying->ticks++;
     trying->saturated_ticks += demand->saturated;
     double error_mmhg = fabs(demand->error_mmhg);
@@ -276,13 +277,13 @@ static bool try_model(struct sweeps *sweeps, struct pump_study *study, unsigned 
     struct waveform pulses = probe_pulses(sweeps->top_mmhg, seed);
     struct play *play =
         play_new(bench, (struct play_setup){&sweeps->phantom, &pulses, .tolerance_mmhg = INFINITY,
-                                            .legs = &sweeps->legs});
-    struct trying trying = {{trying_step, play->program.longest_s},
+                                            .segments = &sweeps->segments});
+    struct trying trying = {{trying_step, play->task.longest_s},
                             play,
                             WARY_SHARE * ceiling_of(bench),
                             bench->rig->limits.oscillation_mmhg};
     bool taken =
-        bench_take(bench, &(struct take){&trying.program, seed, .identifying = true}, error);
+        bench_acquire(bench, &(struct acquisition){&trying.task, seed, .identifying = true}, error);
     if (taken) {
         add_evidence(study, &bench->capture);
         *trial = (struct pump_trial){
@@ -337,7 +338,7 @@ bool study_pulses(struct bench *bench, uint64_t seed, const struct cuff_model *c
     struct sweeps sweeps = {
         .bench = bench,
         .seed = seed,
-        .legs = sweep_legs(bench, cuff),
+        .segments = sweep_segments(bench, cuff),
         .top_mmhg = fmin(PULSE_TOP_SHARE * ceiling_of(bench), strongest_mmhg),
     };
     if (cuff)

@@ -1,4 +1,4 @@
-// The takes that learn the water side of a bench, and then test what was learned.
+// The acquisitions that learn the water side of a bench, and then test what was learned.
 #ifndef RIG_BENCH_PUMP_IDENTIFICATION_H
 #define RIG_BENCH_PUMP_IDENTIFICATION_H
 

@@ -376,9 +376,9 @@ bool survey_artery(struct survey *survey, struct error *error)
         return true;
     }
     struct waveform pulse = waveform_synthesise(&(struct pulse){140, 70, 57, 0.42}, 0);
-    struct legs legs = legs_for_profile(
+    struct segments segments = segments_for_profile(
         &(struct cuff_profile){PROFILE_DEFLATE, SWEEP_MMHG_S, 0, 200, 20}, MOTION_NONE);
-    bool played = survey_play(survey, &pulse, &legs, (struct take){0}, error);
+    bool played = survey_play(survey, &pulse, &segments, (struct acquisition){0}, error);
     waveform_free(&pulse);
     if (!played)
         return false;

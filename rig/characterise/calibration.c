@@ -12,11 +12,11 @@
 #define MOST_HYSTERESIS_MMHG 2.0
 enum { MOST_POINTS = 2 * SESSION_MOST_POINTS };
 
-// Looks at the gauge while a leg lasts. On the twin the simulation stands in for the operator.
+// Looks at the gauge while a segment lasts. On the twin the simulation stands in for the operator.
 struct gauge {
     const struct bench *bench;
     enum channel channel;
-    unsigned leg, looks;
+    unsigned segment, looks;
     double sum;
 };
 
@@ -24,7 +24,7 @@ static void look_at_gauge(void *context, const struct capture *capture)
 {
     struct gauge *gauge = context;
     const struct mark *latest = capture->count ? &capture->marks[capture->count - 1] : NULL;
-    if (!latest || latest->phase != PHASE_SWEEP || latest->leg != gauge->leg)
+    if (!latest || latest->phase != PHASE_SWEEP || latest->segment != gauge->segment)
         return;
     if (gauge->bench->twin)
         gauge->sum += twin_gauge_mmhg(gauge->bench->twin, gauge->channel);
@@ -43,22 +43,23 @@ static bool take_point(struct survey *survey, enum channel channel, double top, 
     for (size_t i = 0; i < LEVELS; i++)
         levels[i] = i < (size_t)TOP_S * LEVEL_HZ ? top : mmhg;
     struct waveform held = {levels, LEVELS, LEVEL_HZ, 1};
-    struct legs legs = {0};
+    struct segments segments = {0};
     bool cuff = channel == CHANNEL_CUFF;
     if (cuff) {
-        legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE, top});
-        legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE, mmhg});
+        segments_add(&segments, (struct segment){SEGMENT_MOVE, PHASE_INFLATE, top});
+        segments_add(&segments, (struct segment){SEGMENT_MOVE, PHASE_INFLATE, mmhg});
     }
-    legs_add(&legs,
-             (struct leg){cuff ? LEG_SEAL : LEG_REST, PHASE_HOLD, .duration_s = cuff ? 3 : TOP_S});
-    struct gauge gauge = {survey->bench, channel,
-                          legs_add(&legs, (struct leg){cuff ? LEG_SEAL : LEG_REST, PHASE_SWEEP,
-                                                       .duration_s = READ_S})};
-    legs_add(&legs, (struct leg){LEG_DUMP, PHASE_DUMP});
-    if (!survey_play(survey, cuff ? NULL : &held, &legs,
-                     (struct take){.observer = {look_at_gauge, &gauge}}, error))
+    segments_add(&segments, (struct segment){cuff ? SEGMENT_SEAL : SEGMENT_REST, PHASE_HOLD,
+                                             .duration_s = cuff ? 3 : TOP_S});
+    struct gauge gauge = {
+        survey->bench, channel,
+        segments_add(&segments, (struct segment){cuff ? SEGMENT_SEAL : SEGMENT_REST, PHASE_SWEEP,
+                                                 .duration_s = READ_S})};
+    segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
+    if (!survey_play(survey, cuff ? NULL : &held, &segments,
+                     (struct acquisition){.observer = {look_at_gauge, &gauge}}, error))
         return false;
-    *span = capture_leg(&survey->bench->capture, gauge.leg);
+    *span = capture_segment(&survey->bench->capture, gauge.segment);
     *reference = gauge.sum / gauge.looks;
     return survey->bench->twin ||
            prompt_number(reference, "What did the gauge show, in mmHg?", error);
@@ -183,8 +184,8 @@ bool survey_calibration(struct survey *survey, struct error *error)
 
 static bool gauge_tonometer(struct survey *survey, struct columns *points, struct error *error)
 {
-    struct legs legs = {0};
-    legs_add(&legs, (struct leg){LEG_REST, PHASE_SWEEP, .duration_s = READ_S});
+    struct segments segments = {0};
+    segments_add(&segments, (struct segment){SEGMENT_REST, PHASE_SWEEP, .duration_s = READ_S});
     for (size_t i = 0; i < points->count; i++) {
         struct arm arm = {.stiffness = 1,
                           .poisson = NAN,
@@ -194,8 +195,8 @@ static bool gauge_tonometer(struct survey *survey, struct columns *points, struc
             if (!prompt_number(&points->x[i], "What does the gauge show, in mmHg?", error))
                 return false;
         }
-        if (!survey_play(survey, NULL, &legs,
-                         (struct take){.channels = TONOMETER_CHANNELS, .arm = &arm}, error))
+        if (!survey_play(survey, NULL, &segments,
+                         (struct acquisition){.channels = TONOMETER_CHANNELS, .arm = &arm}, error))
             return false;
         const struct capture *capture = &survey->bench->capture;
         points->y[i] =

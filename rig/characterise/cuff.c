@@ -2,9 +2,9 @@
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
+#include "rig/bench/cuff_identification.h"
 #include "rig/characterise/cuff_parts.h"
 #include "rig/characterise/scale.h"
-#include "rig/bench/cuff_identification.h"
 
 #define LEAK_MMHG 200.0
 #define LEAK_S 30.0
@@ -131,7 +131,7 @@ static double dump_rate_mmhg_s(const double *cuff, struct span dump, const struc
            (passed_s - model->hose_s * (cuff_orifice(cuff[from]) - cuff_orifice(cuff[to])));
 }
 
-// The probe dumps only from a low pressure; the leak's take gives a better figure.
+// The probe dumps only from a low pressure; the leak's acquisition gives a better figure.
 static void find_dump(struct survey *survey, struct cuff_model *model)
 {
     const struct capture *capture = &survey->bench->capture;
@@ -146,15 +146,16 @@ static void find_dump(struct survey *survey, struct cuff_model *model)
 static bool find_leak(struct survey *survey, const struct cuff_model *model, struct error *error)
 {
     double settling_s = fmax(LEAST_SETTLING_S, SETTLING_RATIO * cuff_settling_s(model));
-    struct legs legs = {0};
-    legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE, .to_mmhg = LEAK_MMHG});
-    legs_add(&legs, (struct leg){LEG_SEAL, PHASE_HOLD, .duration_s = settling_s});
-    unsigned sealed = legs_add(&legs, (struct leg){LEG_SEAL, PHASE_SWEEP, .duration_s = LEAK_S});
-    legs_add(&legs, (struct leg){LEG_DUMP, PHASE_DUMP});
-    if (!survey_play(survey, NULL, &legs, (struct take){0}, error))
+    struct segments segments = {0};
+    segments_add(&segments, (struct segment){SEGMENT_MOVE, PHASE_INFLATE, .to_mmhg = LEAK_MMHG});
+    segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_HOLD, .duration_s = settling_s});
+    unsigned sealed =
+        segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_SWEEP, .duration_s = LEAK_S});
+    segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
+    if (!survey_play(survey, NULL, &segments, (struct acquisition){0}, error))
         return false;
     const struct capture *capture = &survey->bench->capture;
-    struct span span = capture_leg(capture, sealed);
+    struct span span = capture_segment(capture, sealed);
     const double *cuff = capture->traces[CHANNEL_CUFF];
     struct line line = series_line(NULL, cuff + span.from, span_length(span));
     double scale = -60 * TICK_HZ * LEAK_MMHG / series_mean(cuff + span.from, span_length(span)),
@@ -200,14 +201,14 @@ bool survey_arm(struct survey *survey, struct error *error)
 {
     static const enum channel shown[] = {CHANNEL_PROXIMAL, CHANNEL_CATHETER, CHANNEL_DISTAL};
     struct waveform steady = waveform_constant(ARM_LINE_MMHG);
-    struct legs legs = {0};
+    struct segments segments = {0};
     for (int i = 0; i < ARM_STEPS; i++) {
-        legs_add(&legs,
-                 (struct leg){LEG_MOVE, i ? PHASE_SWEEP : PHASE_INFLATE, ARM_STEP_MMHG * (i + 2)});
-        legs_add(&legs, (struct leg){LEG_SEAL, PHASE_SWEEP, .duration_s = 2});
+        segments_add(&segments, (struct segment){SEGMENT_MOVE, i ? PHASE_SWEEP : PHASE_INFLATE,
+                                                 ARM_STEP_MMHG * (i + 2)});
+        segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_SWEEP, .duration_s = 2});
     }
-    legs_add(&legs, (struct leg){LEG_DUMP, PHASE_DUMP});
-    bool played = survey_play(survey, &steady, &legs, (struct take){0}, error);
+    segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
+    bool played = survey_play(survey, &steady, &segments, (struct acquisition){0}, error);
     waveform_free(&steady);
     if (!played)
         return false;
@@ -216,7 +217,7 @@ bool survey_arm(struct survey *survey, struct error *error)
     double means[PRESSURE_CHANNEL_COUNT][ARM_STEPS] = {0}, *cuff = means[CHANNEL_CUFF],
            *distal = means[CHANNEL_DISTAL], closing_cuff = NAN;
     for (unsigned i = 0; i < ARM_STEPS; i++) {
-        struct span span = capture_leg(capture, 2 * i + 1);
+        struct span span = capture_segment(capture, 2 * i + 1);
         for (size_t c = 0; c < PRESSURE_CHANNEL_COUNT; c++)
             means[c][i] = capture->traces[c]
                               ? series_mean(capture->traces[c] + span.to - TICK_HZ, TICK_HZ)

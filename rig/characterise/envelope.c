@@ -4,21 +4,21 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "estimator/signal/oscillogram.h"
-#include "rig/characterise/survey.h"
 #include "rig/bench/identification.h"
+#include "rig/characterise/survey.h"
 
 #define LEAST_PEAK_MMHG 0.25 // the built-in estimators give up at 0.15
 #define HUMAN_PEAK_MMHG 0.5
 #define MOTION_HZ 2.3
 enum { HARMONICS = 5 };
 
-static bool play_sweep(struct survey *survey, struct pulse pulse, struct take take,
+static bool play_sweep(struct survey *survey, struct pulse pulse, struct acquisition acquisition,
                        struct error *error)
 {
     struct waveform waveform = waveform_synthesise(&pulse, 0);
-    struct legs legs =
-        legs_for_profile(&(struct cuff_profile){PROFILE_DEFLATE, 3, 0, 200, 25}, MOTION_NONE);
-    bool played = survey_play(survey, &waveform, &legs, take, error);
+    struct segments segments =
+        segments_for_profile(&(struct cuff_profile){PROFILE_DEFLATE, 3, 0, 200, 25}, MOTION_NONE);
+    bool played = survey_play(survey, &waveform, &segments, acquisition, error);
     waveform_free(&waveform);
     return played;
 }
@@ -74,7 +74,7 @@ bool survey_envelope(struct survey *survey, struct error *error)
     for (size_t i = 0; i < COUNT_OF(pulses); i++) {
         char name[32];
         snprintf(name, sizeof name, "%g/%g", pulses[i].sbp, pulses[i].dbp);
-        if (!play_sweep(survey, pulses[i], (struct take){0}, error))
+        if (!play_sweep(survey, pulses[i], (struct acquisition){0}, error))
             return false;
         double peak = measure_envelope(survey, chart, name);
         peaked += peak > 0;
@@ -133,11 +133,11 @@ static bool measure_motion(struct survey *survey, enum motion_kind kind, struct 
 {
     static const char *const names[] = MOTION_NAMES;
     struct arm arm = {.stiffness = 1, .poisson = NAN, .motion = {kind, 8, MOTION_HZ}};
-    struct legs legs = legs_for_profile(
+    struct segments segments = segments_for_profile(
         &(struct cuff_profile){PROFILE_HOLD, .holds_mmhg = {100}, .hold_s = 17, .hold_count = 1},
         kind);
-    if (!survey_play(survey, NULL, &legs, (struct take){.channels = PIEZO_CHANNELS, .arm = &arm},
-                     error))
+    if (!survey_play(survey, NULL, &segments,
+                     (struct acquisition){.channels = PIEZO_CHANNELS, .arm = &arm}, error))
         return false;
     for (enum channel film = CHANNEL_PIEZO_ARTERY; film <= CHANNEL_PIEZO_TRICEPS; film++) {
         if (!has_film(survey, film))
@@ -154,7 +154,7 @@ static bool measure_motion(struct survey *survey, enum motion_kind kind, struct 
 bool survey_piezo(struct survey *survey, struct error *error)
 {
     if (!play_sweep(survey, (struct pulse){130, 70, 60, 0.28},
-                    (struct take){.channels = PIEZO_CHANNELS}, error))
+                    (struct acquisition){.channels = PIEZO_CHANNELS}, error))
         return false;
     json_t *gains =
                step_chart(survey->step, "From cuff to film, at rest: gain", "Hz", "V/mmHg", false),

@@ -2,10 +2,10 @@
 #include "common/clock.h"
 #include "common/memory.h"
 #include "reports/record.h"
-#include "rig/characterise/survey.h"
-#include "rig/store/finish.h"
 #include "rig/bench/identification.h"
+#include "rig/characterise/survey.h"
 #include "rig/loop/interrupt.h"
+#include "rig/store/finish.h"
 #include "rig/store/zero_record.h"
 
 static const struct {
@@ -167,7 +167,7 @@ static bool run_steps(struct survey *survey, struct error *error)
         live_announce(survey->live, "%s", steps[step].title);
         live_update(survey->live, survey->record, &progress);
         survey->step = step_new(step_names[step], steps[step].title);
-        survey->takes = 0;
+        survey->acquisitions = 0;
         if ((going = steps[step].run(survey, error))) {
             note_measured(survey);
             json_array_append(json_put_array(survey->record, "steps"), survey->step);

@@ -10,29 +10,31 @@
 
 uint64_t survey_seed(struct survey *survey)
 {
-    return random_derive(survey->session.seed, json_text_at(survey->step, "name"), survey->takes);
+    return random_derive(survey->session.seed, json_text_at(survey->step, "name"),
+                         survey->acquisitions);
 }
 
 bool survey_keep(struct survey *survey, struct error *error)
 {
-    char *stem = text_printf("%s-%u", json_text_at(survey->step, "name"), ++survey->takes);
+    char *stem = text_printf("%s-%u", json_text_at(survey->step, "name"), ++survey->acquisitions);
     bool kept =
-        folder_write_take(&survey->folder, stem, survey->bench, TICK_HZ,
-                          json_add_object(json_put_array(survey->step, "recordings")), error);
+        folder_write_capture(&survey->folder, stem, survey->bench, TICK_HZ,
+                             json_add_object(json_put_array(survey->step, "recordings")), error);
     free(stem);
     return kept;
 }
 
-bool survey_play(struct survey *survey, const struct waveform *waveform, const struct legs *legs,
-                 struct take take, struct error *error)
+bool survey_play(struct survey *survey, const struct waveform *waveform,
+                 const struct segments *segments, struct acquisition acquisition,
+                 struct error *error)
 {
     struct play *play =
         play_new(survey->bench, (struct play_setup){&survey->models, waveform, .tolerance_mmhg = 10,
-                                                    .legs = legs});
-    take.program = &play->program;
-    take.seed = survey_seed(survey);
+                                                    .segments = segments});
+    acquisition.task = &play->task;
+    acquisition.seed = survey_seed(survey);
     bool played =
-        bench_take(survey->bench, &take, error) && survey_keep(survey, error) &&
+        bench_acquire(survey->bench, &acquisition, error) && survey_keep(survey, error) &&
         (play->settled ||
          FAIL(error,
               "the pump cannot hold %.0f mmHg; raise daq.bridge.max_duty or the "

@@ -4,11 +4,11 @@
 
 #include "reports/step.h"
 #include "reports/verdict.h"
+#include "rig/bench/pump_identification.h"
 #include "rig/characterise/session.h"
+#include "rig/run/run.h"
 #include "rig/store/folder.h"
 #include "rig/tasks/play.h"
-#include "rig/bench/pump_identification.h"
-#include "rig/run/run.h"
 
 // Two columns of a user's table.
 struct columns {
@@ -33,7 +33,7 @@ struct survey {
     double ultrasound_wall_mm, ultrasound_depth_mm;
 
     json_t *step; // the one in hand
-    unsigned takes;
+    unsigned acquisitions;
     double closing_mmhg;
     bool judged;           // fit or unfit
     bool readable;         // by the envelope
@@ -43,20 +43,22 @@ struct survey {
 enum exit_code characterise(const char *session, const struct run_options *options);
 
 uint64_t survey_seed(struct survey *survey);
-// Keeps the bench's last take as one of the step's raw recordings.
+// Keeps the bench's last acquisition as one of the step's raw recordings.
 bool survey_keep(struct survey *survey, struct error *error);
-// Plays `waveform`, or nothing, through the legs, and keeps the take. Only the channels, arm and
-// observer of `take` are used.
-bool survey_play(struct survey *survey, const struct waveform *waveform, const struct legs *legs,
-                 struct take take, struct error *error);
-// The line's true pressure over the last take, as nearly as the sensors give it. To be freed.
+// Plays `waveform`, or nothing, through the segments, and keeps the acquisition. Only the channels,
+// arm and observer of `acquisition` are used.
+bool survey_play(struct survey *survey, const struct waveform *waveform,
+                 const struct segments *segments, struct acquisition acquisition,
+                 struct error *error);
+// The line's true pressure over the last acquisition, as nearly as the sensors give it. To be
+// freed.
 double *survey_line_pressure(const struct survey *survey);
 // As the catheter step found it; NaN if it has not.
 struct mode survey_catheter_mode(const struct survey *survey);
 // Charts a fit to ticks, and what it leaves. `fitted` is overwritten.
 void survey_plot_fit(struct survey *survey, const char *title, const double *measured,
                      double *fitted, size_t count);
-// Chirps the pump, and keeps the take. `study` gets the fits; its evidence is freed.
+// Chirps the pump, and keeps the acquisition. `study` gets the fits; its evidence is freed.
 bool survey_chirp(struct survey *survey, struct pump_study *study, struct error *error);
 // Identifies the pump afresh, and makes that the model in hand. With `sweeps`, the artery too.
 bool survey_study_pump(struct survey *survey, uint64_t seed, bool sweeps, struct error *error);

@@ -2,9 +2,9 @@
 #include "common/memory.h"
 #include "common/series.h"
 #include "pump/reach.h"
-#include "rig/run/assess.h"
-#include "rig/characterise/survey.h"
 #include "rig/bench/cuff_rate.h"
+#include "rig/characterise/survey.h"
+#include "rig/run/assess.h"
 
 #define RATE_MMHG_S 3.0
 #define TOP_MMHG 200.0
@@ -100,16 +100,16 @@ static bool play_pulse(struct survey *survey, struct pulse pulse, struct outcome
                                    .rate_mmhg_s = RATE_MMHG_S,
                                    .top_mmhg = TOP_MMHG,
                                    .bottom_mmhg = BOTTOM_MMHG};
-    struct legs legs = legs_for_profile(&profile, MOTION_NONE);
+    struct segments segments = segments_for_profile(&profile, MOTION_NONE);
     struct play *play = play_new(survey->bench, (struct play_setup){
                                                     .phantom = &survey->models,
                                                     .waveform = &waveform,
                                                     .tolerance_mmhg = PLAN_TRACKING_MMHG,
-                                                    .legs = &legs,
+                                                    .segments = &segments,
                                                 });
-    bool taken =
-        bench_take(survey->bench, &(struct take){&play->program, survey_seed(survey)}, error) &&
-        survey_keep(survey, error);
+    bool taken = bench_acquire(survey->bench,
+                               &(struct acquisition){&play->task, survey_seed(survey)}, error) &&
+                 survey_keep(survey, error);
     if (taken && play->settled)
         judge_take(survey, play, name, outcome);
     if (taken && !play->settled) {

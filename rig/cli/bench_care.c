@@ -3,9 +3,9 @@
 #include "common/series.h"
 #include "common/text.h"
 #include "daq/modbus/bus.h"
+#include "rig/bench/lock.h"
 #include "rig/cli/commands.h"
 #include "rig/loop/interrupt.h"
-#include "rig/bench/lock.h"
 #include "rig/store/zero_record.h"
 
 #include <signal.h>
@@ -62,10 +62,9 @@ static void examine_modbus(struct examination *examination)
     bus_free(bus);
 }
 
-static bool idle_step(struct program *program, const struct readings *readings,
-                      struct demand *demand)
+static bool idle_step(struct task *task, const struct readings *readings, struct demand *demand)
 {
-    (void)program;
+    (void)task;
     demand->phase = PHASE_REST;
     return readings->time_s < LISTEN_S;
 }
@@ -170,9 +169,9 @@ enum exit_code command_doctor(struct arguments *arguments)
     say(&examination, bench ? FINE : FAULTY, "card: %s",
         bench ? bench->daq->description : error.text);
     if (bench) {
-        if (!bench_take(bench,
-                        &(struct take){&(struct program){idle_step}, .without_heartbeat = true},
-                        &error))
+        if (!bench_acquire(
+                bench, &(struct acquisition){&(struct task){idle_step}, .without_heartbeat = true},
+                &error))
             say(&examination, FAULTY, "%s%s%s",
                 bench_tripped(bench) ? bench->capture.trip.channel : "",
                 bench_tripped(bench) ? ": " : "", error.text);

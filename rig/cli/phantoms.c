@@ -1,9 +1,9 @@
 // characterize and tissue.
 #include "common/series.h"
 #include "reports/record.h"
+#include "rig/arm/model.h"
 #include "rig/characterise/survey.h"
 #include "rig/cli/commands.h"
-#include "rig/arm/model.h"
 
 #define TISSUE_FILE "tissue.yaml"
 enum { PROFILE_POINTS = 31 };

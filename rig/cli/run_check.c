@@ -2,10 +2,10 @@
 #include "common/memory.h"
 #include "estimator/host/host.h"
 #include "protocols/shipped.h"
+#include "rig/arm/model.h"
 #include "rig/characterise/session.h"
 #include "rig/cli/commands.h"
 #include "rig/run/preflight.h"
-#include "rig/arm/model.h"
 
 enum exit_code command_run(struct arguments *arguments)
 {

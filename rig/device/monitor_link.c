@@ -87,7 +87,7 @@ static void watch(void *context, const struct capture *capture)
 {
     struct cue *cue = context;
     const struct mark *latest = capture->count ? &capture->marks[capture->count - 1] : NULL;
-    if (cue->given || !latest || latest->phase < PHASE_INFLATE || latest->leg < cue->leg)
+    if (cue->given || !latest || latest->phase < PHASE_INFLATE || latest->segment < cue->segment)
         return;
     cue->given = true;
     cue->at = capture->count - 1;

@@ -9,12 +9,13 @@
 
 enum cue_action { CUE_START, CUE_LEAVE_SERVICE, CUE_READ_MANOMETER };
 
-// Something to do to the monitor during a take, once the cuff's cycle has reached a leg.
+// Something to do to the monitor during an acquisition, once the cuff's cycle has reached a
+// segment.
 struct cue {
     const struct monitor_plan *plan;
     struct bench *bench;
     enum cue_action action;
-    unsigned leg;
+    unsigned segment;
 
     bool given;
     size_t at;    // in the capture
@@ -25,7 +26,7 @@ struct cue {
 };
 
 struct observer cue_prepare(struct cue *cue);
-// After the take, whether or not it succeeded. A manometer's reading is then in `mmhg`.
+// After the acquisition, whether or not it succeeded. A manometer's reading is then in `mmhg`.
 bool cue_finish(struct cue *cue, bool taken, struct error *error);
 
 // In service mode a monitor shuts its valves and shows the cuff's pressure.

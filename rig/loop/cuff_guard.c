@@ -1,4 +1,4 @@
-// The checks on the cuff's pneumatics. Only the program knows how long a wait may take on this
+// The checks on the cuff's pneumatics. Only the task knows how long a wait may take on this
 // cuff, so it keeps the deadlines, and the guard trips when told that one has passed.
 #include "rig/loop/cuff_guard.h"
 

@@ -7,7 +7,7 @@
 #include <stdatomic.h>
 #include <sys/mman.h>
 
-// The program's only mutable global: a signal handler can reach nothing else.
+// The task's only mutable global: a signal handler can reach nothing else.
 static atomic_bool *requested; // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
 
 void *shared_memory_new(size_t size)

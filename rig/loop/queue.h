@@ -21,7 +21,7 @@ enum trace {
 
 struct frame {
     float traces[TRACE_COUNT];
-    uint8_t phase, leg;
+    uint8_t phase, segment;
     bool saturated, enabled;
 };
 

@@ -1,4 +1,4 @@
-// What the tick runs: a measurement, a probe, a test. A program is arithmetic on readings.
+// What the tick runs: a measurement, a probe, a test. A task is arithmetic on readings.
 #ifndef RIG_LOOP_TASK_H
 #define RIG_LOOP_TASK_H
 
@@ -17,7 +17,7 @@ enum phase {
 };
 
 struct readings {
-    double time_s;                // since the program began
+    double time_s;                // since the task began
     double values[CHANNEL_COUNT]; // calibrated and zeroed; 0 for a channel that is not read
     double resting_mmhg;          // in the line with the pump stopped
     struct bridge bridge;         // what was last applied
@@ -34,19 +34,19 @@ struct demand {
     struct outputs outputs; // its duty has yet to pass the bridge's limits
     double target_mmhg;
     double artery_mmhg;  // arrives as read upstream of the cuff, for the cuff's controller
-    double bladder_mmhg; // arrives as the cuff's reading, for a program to correct for the hose
+    double bladder_mmhg; // arrives as the cuff's reading, for a task to correct for the hose
     double expected_line_mmhg, expected_cuff_mmhg; // for the guard; NaN if unknown
     enum phase phase;
-    unsigned leg; // of the cuff's cycle
+    unsigned segment; // of the cuff's cycle
     bool saturated, closed_loop;
     double error_mmhg; // in closed loop: the target less the pressure, as the loop senses them
     struct overdue cuff_overdue; // the guard trips on it
 };
 
-// Each program's state starts with this.
-struct program {
+// Each task's state starts with this.
+struct task {
     // Returns false when it is over; that tick's demand is dropped.
-    bool (*step)(struct program *program, const struct readings *readings, struct demand *demand);
+    bool (*step)(struct task *task, const struct readings *readings, struct demand *demand);
     double longest_s; // past which the rig trips; 0 for a probe, which gets a usual time
 };
 

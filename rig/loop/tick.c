@@ -48,22 +48,22 @@ static bool still_wanted(const struct loop *loop, struct trip *trip)
     return trip->cause == TRIP_NONE;
 }
 
-static bool step_program(struct loop *loop, struct trip *trip)
+static bool step_task(struct loop *loop, struct trip *trip)
 {
     struct readings *readings = &loop->readings;
     if (!loop->zero.result.done)
         return zero_step(&loop->zero, readings->values, trip);
-    readings->time_s = (double)loop->program_ticks++ * loop->daq->tick_s;
+    readings->time_s = (double)loop->task_ticks++ * loop->daq->tick_s;
     readings->resting_mmhg = loop->zero.result.resting_mmhg;
-    // This also bounds the memory that a take's samples can fill.
-    double longest_s = loop->program->longest_s;
+    // This also bounds the memory that an acquisition's samples can fill.
+    double longest_s = loop->task->longest_s;
     if (longest_s == 0)
         longest_s = loop->rig->limits.inflated_s + PROBE_SPARE_S;
     if (readings->time_s > longest_s) {
         *trip = (struct trip){TRIP_DEADLINE, "take", readings->time_s, longest_s};
         return false;
     }
-    return loop->program->step(loop->program, readings, &loop->demand);
+    return loop->task->step(loop->task, readings, &loop->demand);
 }
 
 static bool control(struct loop *loop, bool late, struct trip *trip)
@@ -73,7 +73,7 @@ static bool control(struct loop *loop, bool late, struct trip *trip)
                               .bladder_mmhg = loop->readings.values[CHANNEL_CUFF],
                               .expected_line_mmhg = NAN,
                               .expected_cuff_mmhg = NAN};
-    bool going = step_program(loop, trip);
+    bool going = step_task(loop, trip);
     if (!late) // its pause and slew limit count only ticks that are written
         bridge_step(&loop->readings.bridge, &loop->bridge, demand->outputs.enable,
                     demand->outputs.duty);
@@ -87,7 +87,7 @@ static bool record(struct loop *loop, struct trip *trip)
 {
     const struct demand *demand = &loop->demand;
     struct frame frame = {.phase = (uint8_t)demand->phase,
-                          .leg = (uint8_t)demand->leg,
+                          .segment = (uint8_t)demand->segment,
                           .saturated = demand->saturated,
                           .enabled = demand->outputs.enable};
     for (size_t i = 0; i < CHANNEL_COUNT; i++)

@@ -2,10 +2,10 @@
 #ifndef RIG_LOOP_TICK_H
 #define RIG_LOOP_TICK_H
 
+#include "rig/bench/supervisor.h"
 #include "rig/loop/guard.h"
 #include "rig/loop/queue.h"
 #include "rig/loop/spikes.h"
-#include "rig/bench/supervisor.h"
 #include "rig/loop/timing.h"
 #include "rig/loop/zero.h"
 
@@ -13,7 +13,7 @@ struct loop {
     // Given:
     struct daq *daq;
     const struct rig *rig;
-    struct program *program;
+    struct task *task;
     struct queue *queue;
     struct bridge_settings bridge;
     struct guard guard;
@@ -26,11 +26,11 @@ struct loop {
     struct spike_filter spikes[PRESSURE_CHANNEL_COUNT];
     struct readings readings;
     struct demand demand;
-    size_t ticks, program_ticks;
-    struct trip trip; // TRIP_NONE if the program ran to its end
+    size_t ticks, task_ticks;
+    struct trip trip; // TRIP_NONE if the task ran to its end
 };
 
-// Returns false once the take is over, with the outputs made safe.
+// Returns false once the acquisition is over, with the outputs made safe.
 // It neither allocates, nor locks, nor touches a file or Modbus.
 bool loop_tick(struct loop *loop);
 

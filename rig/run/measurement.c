@@ -3,12 +3,12 @@
 #include "common/units.h"
 #include "estimator/host/reading.h"
 #include "reports/record.h"
-#include "rig/run/assess.h"
 #include "rig/device/monitor_link.h"
-#include "rig/tasks/play.h"
+#include "rig/run/assess.h"
 #include "rig/run/estimates.h"
 #include "rig/run/run.h"
 #include "rig/store/zero_record.h"
+#include "rig/tasks/play.h"
 
 #define LOOP_SHARE 0.5 // of the reference's error; a loop that is at fault sees about all of it
 #define REPEAT_OFFSET_S 61.8 // so that repeats of an irregular pulse meet other beats
@@ -42,8 +42,9 @@ static bool play(struct attempt *attempt, struct error *error)
         arm.poisson = NAN;
     }
     arm.hold_down_mmhg += fmax(stimulus->beats.map, 0);
-    struct legs legs =
-        plan->monitor.present ? (struct legs){0} : legs_for_profile(&plan->cuff, arm.motion.kind);
+    struct segments segments = plan->monitor.present
+                                   ? (struct segments){0}
+                                   : segments_for_profile(&plan->cuff, arm.motion.kind);
     if (stimulus->virtual_artery)
         virtual_artery_reset(stimulus->virtual_artery);
     attempt->play =
@@ -56,18 +57,18 @@ static bool play(struct attempt *attempt, struct error *error)
                                  .virtual_artery = stimulus->virtual_artery,
                                  .mode = plan->open_loop ? CONTROL_OPEN_LOOP : CONTROL_CLOSED_LOOP,
                                  .tolerance_mmhg = plan->tracking.rmse,
-                                 .legs = plan->monitor.present ? NULL : &legs,
+                                 .segments = plan->monitor.present ? NULL : &segments,
                                  .listen = listen_within(plan, &run->rig),
                              });
     // Seeded by who and which, not by when, so that order and sharding change nothing.
     uint64_t seed = random_derive(random_derive(plan->seed, attempt->subject->id, attempt->repeat),
                                   "attempt", attempt->number);
-    struct take take = {&attempt->play->program, seed, plan->channels, &arm};
+    struct acquisition acquisition = {&attempt->play->task, seed, plan->channels, &arm};
     if (!plan->monitor.present)
-        return bench_take(run->bench, &take, error);
+        return bench_acquire(run->bench, &acquisition, error);
     struct cue cue = {&plan->monitor, run->bench, CUE_START};
-    take.observer = cue_prepare(&cue);
-    return cue_finish(&cue, bench_take(run->bench, &take, error), error);
+    acquisition.observer = cue_prepare(&cue);
+    return cue_finish(&cue, bench_acquire(run->bench, &acquisition, error), error);
 }
 
 static struct span in_samples(const struct attempt *attempt, struct span ticks)
@@ -118,7 +119,7 @@ static json_t *assess_own_cycle(const struct attempt *attempt, struct span sweep
     if (cycle->air.dump_pulsed_s > 0)
         json_put_number(cuff, "dump_pulsed_s", cycle->air.dump_pulsed_s);
     for (unsigned i = 0; i < profile->hold_count; i++) {
-        struct span hold = in_samples(attempt, capture_leg(&run->bench->capture, 2 * i + 1));
+        struct span hold = in_samples(attempt, capture_segment(&run->bench->capture, 2 * i + 1));
         json_array_append_new(json_put_array(cuff, "holds"),
                               assess_hold(recording, hold, profile->holds_mmhg[i], beat_s));
     }

@@ -3,10 +3,10 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "reports/step.h"
-#include "rig/run/assess.h"
 #include "rig/device/monitor_link.h"
-#include "rig/tasks/play.h"
+#include "rig/run/assess.h"
 #include "rig/run/run.h"
+#include "rig/tasks/play.h"
 
 #define SETTLE_S 5.0 // freshly pumped air cools, and the cuff creeps
 #define NOTE_S 6.0
@@ -19,8 +19,8 @@ struct test {
     struct run *run;
     const struct pneumatic_step *plan;
     json_t *step;
-    struct legs legs;
-    unsigned takes;
+    struct segments segments;
+    unsigned acquisitions;
 };
 
 static const double *cuff_of(const struct test *test)
@@ -28,46 +28,50 @@ static const double *cuff_of(const struct test *test)
     return test->run->bench->capture.traces[CHANNEL_CUFF];
 }
 
-static struct span leg_span(const struct test *test, unsigned leg)
+static struct span segment_span(const struct test *test, unsigned segment)
 {
-    return capture_leg(&test->run->bench->capture, leg);
+    return capture_segment(&test->run->bench->capture, segment);
 }
 
 static unsigned seal(struct test *test, double duration_s, enum monitor_order order)
 {
-    return legs_add(&test->legs, (struct leg){LEG_SEAL, PHASE_SWEEP, .duration_s = duration_s,
-                                              .monitor = order});
+    return segments_add(
+        &test->segments,
+        (struct segment){SEGMENT_SEAL, PHASE_SWEEP, .duration_s = duration_s, .monitor = order});
 }
 
 static void inflate(struct test *test, double mmhg)
 {
-    test->legs = (struct legs){0};
-    legs_add(&test->legs, (struct leg){LEG_MOVE, PHASE_INFLATE, mmhg, .monitor = MONITOR_SERVICE});
+    test->segments = (struct segments){0};
+    segments_add(&test->segments,
+                 (struct segment){SEGMENT_MOVE, PHASE_INFLATE, mmhg, .monitor = MONITOR_SERVICE});
     seal(test, fmax(SETTLE_S, cuff_settling_s(&test->run->phantom.cuff)), MONITOR_SERVICE);
 }
 
-// Runs the legs, or with none the monitor's own cycle; keeps the recording and a chart of it.
-static bool take(struct test *test, struct play_setup setup, struct cue *cue, struct error *error)
+// Runs the segments, or with none the monitor's own cycle; keeps the recording and a chart of it.
+static bool acquire(struct test *test, struct play_setup setup, struct cue *cue,
+                    struct error *error)
 {
     struct run *run = test->run;
     const char *name = pneumatic_test_names[test->plan->test];
-    if (setup.legs)
-        legs_add(&test->legs, (struct leg){LEG_DUMP, PHASE_DUMP});
+    if (setup.segments)
+        segments_add(&test->segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
     setup.phantom = &run->phantom;
     struct play *play = play_new(run->bench, setup);
-    struct take take = {&play->program, random_derive(run->plan.seed, name, test->takes),
-                        .observer = cue ? cue_prepare(cue) : (struct observer){0}};
-    bool taken = bench_take(run->bench, &take, error);
+    struct acquisition acquisition = {&play->task,
+                                      random_derive(run->plan.seed, name, test->acquisitions),
+                                      .observer = cue ? cue_prepare(cue) : (struct observer){0}};
+    bool taken = bench_acquire(run->bench, &acquisition, error);
     taken = (cue ? cue_finish(cue, taken, error) : taken) &&
             (play->settled ||
              FAIL(error, "the pump would not settle for the %s test; run 'pulserig characterize'",
                   name));
     free(play);
     char *stem = text_printf("_test%zu-%s-%u", (size_t)(test->plan - run->plan.pneumatics) + 1,
-                             name, ++test->takes);
+                             name, ++test->acquisitions);
     taken = taken &&
-            folder_write_take(&run->folder, stem, run->bench, run->plan.recording_hz,
-                              json_add_object(json_put_array(test->step, "recordings")), error);
+            folder_write_capture(&run->folder, stem, run->bench, run->plan.recording_hz,
+                                 json_add_object(json_put_array(test->step, "recordings")), error);
     free(stem);
     if (taken && test->plan->test != TEST_MANOMETER)
         chart_arrays(step_chart(test->step, "Cuff pressure", "time, s", "mmHg", true), "line", NULL,
@@ -75,9 +79,9 @@ static bool take(struct test *test, struct play_setup setup, struct cue *cue, st
     return taken;
 }
 
-static struct cue cue_for(const struct test *test, enum cue_action action, unsigned leg)
+static struct cue cue_for(const struct test *test, enum cue_action action, unsigned segment)
 {
-    return (struct cue){&test->run->plan.monitor, test->run->bench, action, leg};
+    return (struct cue){&test->run->plan.monitor, test->run->bench, action, segment};
 }
 
 static bool test_manometer(struct test *test, struct error *error)
@@ -86,7 +90,7 @@ static bool test_manometer(struct test *test, struct error *error)
     for (size_t i = 0; i < test->plan->mmhg_count; i++) {
         inflate(test, test->plan->mmhg[i]);
         struct cue cue = cue_for(test, CUE_READ_MANOMETER, seal(test, NOTE_S, MONITOR_SERVICE));
-        if (!take(test, (struct play_setup){.legs = &test->legs}, &cue, error))
+        if (!acquire(test, (struct play_setup){.segments = &test->segments}, &cue, error))
             return false;
         truth[i] = series_mean(cuff_of(test) + cue.at,
                                smaller(TICK_HZ / 2, test->run->bench->capture.count - cue.at));
@@ -108,10 +112,10 @@ static bool test_manometer(struct test *test, struct error *error)
 static bool test_leak(struct test *test, struct error *error)
 {
     inflate(test, test->plan->mmhg[0]);
-    unsigned leg = seal(test, test->plan->duration_s, MONITOR_SERVICE);
-    if (!take(test, (struct play_setup){.legs = &test->legs}, NULL, error))
+    unsigned segment = seal(test, test->plan->duration_s, MONITOR_SERVICE);
+    if (!acquire(test, (struct play_setup){.segments = &test->segments}, NULL, error))
         return false;
-    struct span span = leg_span(test, leg);
+    struct span span = segment_span(test, segment);
     step_note(test->step, "The figure includes the leak of the rig's own cuff and valves.");
     step_check(test->step, "Leak, mmHg/min",
                -60 * TICK_HZ *
@@ -125,10 +129,10 @@ static bool test_exhaust(struct test *test, struct error *error)
     inflate(test, test->plan->mmhg[0]);
     struct cue cue = cue_for(test, CUE_LEAVE_SERVICE,
                              seal(test, RELEASE_WAIT_S + 2 * test->plan->limit, MONITOR_IDLE));
-    if (!take(test, (struct play_setup){.legs = &test->legs}, &cue, error))
+    if (!acquire(test, (struct play_setup){.segments = &test->segments}, &cue, error))
         return false;
     // From where the fall begins, since a command or an operator takes a while to release it.
-    struct span span = leg_span(test, cue.leg);
+    struct span span = segment_span(test, cue.segment);
     const double *cuff = cuff_of(test);
     size_t from = span.from, to;
     while (from + TICK_HZ / 10 < span.to && cuff[from] - cuff[from + TICK_HZ / 10] < 0.3)
@@ -145,13 +149,15 @@ static bool test_exhaust(struct test *test, struct error *error)
 
 static bool test_cut_off(struct test *test, struct error *error)
 {
-    test->legs = (struct legs){0};
-    legs_add(&test->legs, (struct leg){LEG_MOVE, PHASE_INFLATE, 0.4 * test->plan->limit,
-                                       .monitor = MONITOR_SERVICE});
-    legs_add(&test->legs,
-             (struct leg){LEG_RAMP, PHASE_SWEEP, test->plan->limit + CUT_OFF_EXCESS_MMHG,
-                          CUT_OFF_RAMP_MMHG_S, .monitor = MONITOR_SERVICE, .until_vented = true});
-    if (!take(test, (struct play_setup){.legs = &test->legs}, NULL, error))
+    test->segments = (struct segments){0};
+    segments_add(&test->segments,
+                 (struct segment){SEGMENT_MOVE, PHASE_INFLATE, 0.4 * test->plan->limit,
+                                  .monitor = MONITOR_SERVICE});
+    segments_add(&test->segments,
+                 (struct segment){SEGMENT_RAMP, PHASE_SWEEP,
+                                  test->plan->limit + CUT_OFF_EXCESS_MMHG, CUT_OFF_RAMP_MMHG_S,
+                                  .monitor = MONITOR_SERVICE, .until_vented = true});
+    if (!acquire(test, (struct play_setup){.segments = &test->segments}, NULL, error))
         return false;
     step_note(test->step, "The rig pumps slowly until the monitor vents, or to %g mmHg.",
               test->plan->limit + CUT_OFF_EXCESS_MMHG);
@@ -166,11 +172,11 @@ static bool test_deflation_rate(struct test *test, struct error *error)
     struct run *run = test->run;
     struct waveform pulse = waveform_synthesise(&(struct pulse){120, 80, 72, 0.36}, 0);
     struct cue cue = cue_for(test, CUE_START, 0);
-    bool taken = take(test,
-                      (struct play_setup){.waveform = &pulse,
-                                          .tolerance_mmhg = 5,
-                                          .listen = listen_within(&run->plan, &run->rig)},
-                      &cue, error);
+    bool taken = acquire(test,
+                         (struct play_setup){.waveform = &pulse,
+                                             .tolerance_mmhg = 5,
+                                             .listen = listen_within(&run->plan, &run->rig)},
+                         &cue, error);
     waveform_free(&pulse);
     if (!taken)
         return false;
@@ -193,7 +199,7 @@ static bool test_time_inflated(struct test *test, struct error *error)
     struct listen listen = listen_within(&test->run->plan, &test->run->rig);
     struct cue cue = cue_for(test, CUE_START, 0);
     listen.longest_s = fmin(listen.longest_s, test->plan->limit + 10);
-    if (!take(test, (struct play_setup){.listen = listen}, &cue, error))
+    if (!acquire(test, (struct play_setup){.listen = listen}, &cue, error))
         return false;
     double inflated_s = 0;
     for (size_t i = 0; i < test->run->bench->capture.count; i++)

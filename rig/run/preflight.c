@@ -5,9 +5,9 @@
 #include "common/units.h"
 #include "estimator/host/host.h"
 #include "pump/reach.h"
-#include "rig/tasks/cuff_cycle.h"
 #include "rig/bench/cuff_rate.h"
 #include "rig/run/stimulus.h"
+#include "rig/tasks/cuff_cycle.h"
 
 #define LINE_MARGIN_MMHG 15.0
 #define CUFF_MARGIN_MMHG 12.0
@@ -110,8 +110,8 @@ static bool check_subjects(const struct plan *plan, const struct rig *rig, struc
 static bool check_time_inflated(const struct plan *plan, const struct rig *rig,
                                 const struct cuff_model *model, struct error *error)
 {
-    struct legs legs = legs_for_profile(&plan->cuff, MOTION_NONE);
-    double inflated_s = legs_inflated_s(&legs, model);
+    struct segments segments = segments_for_profile(&plan->cuff, MOTION_NONE);
+    double inflated_s = segments_inflated_s(&segments, model);
     return inflated_s < rig->limits.inflated_s ||
            FAIL(error,
                 "%s:%zu: cuff: the cycle takes about %.0f s, past the rig's limit of %g s "

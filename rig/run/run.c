@@ -7,10 +7,10 @@
 #include "reports/publish.h"
 #include "reports/record.h"
 #include "reports/score.h"
-#include "rig/store/finish.h"
-#include "rig/loop/interrupt.h"
 #include "rig/device/monitor_link.h"
+#include "rig/loop/interrupt.h"
 #include "rig/run/preflight.h"
+#include "rig/store/finish.h"
 #include "rig/store/zero_record.h"
 
 #include <unistd.h>

@@ -5,11 +5,11 @@
 #include "protocols/plan.h"
 #include "reports/verdict.h"
 #include "rig/bench/bench.h"
+#include "rig/run/stimulus.h"
 #include "rig/store/folder.h"
 #include "rig/tasks/listen.h"
 #include "rig/ui/live.h"
 #include "rig/ui/progress.h"
-#include "rig/run/stimulus.h"
 
 struct run_options {
     const char *protocol, *rig, *out;

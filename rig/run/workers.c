@@ -4,11 +4,11 @@
 #include "common/memory.h"
 #include "common/units.h"
 #include "reports/record.h"
-#include "rig/store/finish.h"
-#include "rig/loop/interrupt.h"
 #include "rig/device/monitor_link.h"
+#include "rig/loop/interrupt.h"
 #include "rig/run/estimates.h"
 #include "rig/run/run.h"
+#include "rig/store/finish.h"
 
 #include <signal.h>
 #include <sys/mman.h>

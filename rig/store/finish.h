@@ -15,7 +15,8 @@ bool record_write_settings(json_t *record, const struct folder *folder, const ch
 void record_note_hash(json_t *record, const char *name, const char *hex);
 
 void trip_record(json_t *record, const struct trip *trip);
-// Saves the last seconds of the bench's take at the full rate, and names the file in `owner`.
+// Saves the last seconds of the bench's acquisition at the full rate, and names the file in
+// `owner`.
 void trip_save_samples(const struct folder *folder, const struct bench *bench, json_t *owner);
 // Notes why the work stopped: the bench's trip, an interruption, or else the error.
 void record_stop(json_t *record, const struct folder *folder, const struct bench *bench,

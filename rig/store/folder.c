@@ -155,8 +155,8 @@ bool folder_write_recording(const struct folder *folder, const char *stem,
     return written;
 }
 
-bool folder_write_take(const struct folder *folder, const char *stem, const struct bench *bench,
-                       unsigned rate_hz, json_t *owner, struct error *error)
+bool folder_write_capture(const struct folder *folder, const char *stem, const struct bench *bench,
+                          unsigned rate_hz, json_t *owner, struct error *error)
 {
     const struct capture *capture = &bench->capture;
     struct recording recording =

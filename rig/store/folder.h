@@ -33,9 +33,9 @@ bool folder_copy_in(const struct folder *folder, const char *from_folder, const 
 bool folder_write_recording(const struct folder *folder, const char *stem,
                             const struct recording *recording, const struct bench *bench,
                             json_t *owner, struct error *error);
-// The whole of the bench's last take.
-bool folder_write_take(const struct folder *folder, const char *stem, const struct bench *bench,
-                       unsigned rate_hz, json_t *owner, struct error *error);
+// The whole of the bench's last acquisition.
+bool folder_write_capture(const struct folder *folder, const char *stem, const struct bench *bench,
+                          unsigned rate_hz, json_t *owner, struct error *error);
 // Reads a measurement's recording from any run's folder, if it is as it was recorded.
 bool folder_read_recording(const char *folder, const json_t *measurement,
                            struct recording *recording, struct error *error);

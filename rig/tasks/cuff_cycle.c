@@ -140,15 +140,15 @@ static void follow(struct cuff_cycle *cycle, struct cuff_request request, struct
 
 // A ramp uses only its own actuator, unless the pump would turn so slowly that its strokes passed
 // for pulses. Pressure alone shows no strokes, but a dead band is the mark of a pump that has them.
-static bool ramp(struct cuff_cycle *cycle, const struct leg *leg, struct demand *demand)
+static bool ramp(struct cuff_cycle *cycle, const struct segment *segment, struct demand *demand)
 {
-    bool rising = leg->to_mmhg > cycle->from_mmhg;
+    bool rising = segment->to_mmhg > cycle->from_mmhg;
     struct cuff_request request = {
         .may_pump = rising,
         .may_bleed = !rising,
         .keep_pump_fast = rising && cycle->model.inflate_threshold > LEAST_DEAD_BAND,
     };
-    double speed = leg->rate_mmhg_s;
+    double speed = segment->rate_mmhg_s;
     if (!cycle->regulated) {
         const struct cuff_model *model = &cycle->model;
         double most = cuff_most_rate(model, rising ? CUFF_BY_PUMP : CUFF_BY_BLEED, cycle->set_mmhg);
@@ -160,15 +160,15 @@ static bool ramp(struct cuff_cycle *cycle, const struct leg *leg, struct demand 
     request.rate_mmhg_s = rising ? speed : -speed;
     cycle->set_mmhg += request.rate_mmhg_s * TICK_S;
     follow(cycle, request, demand);
-    if (leg->until_vented && cycle->air.bladder_mmhg < cycle->set_mmhg - VENTED_MMHG)
+    if (segment->until_vented && cycle->air.bladder_mmhg < cycle->set_mmhg - VENTED_MMHG)
         return false;
-    return (leg->to_mmhg - cycle->set_mmhg) * request.rate_mmhg_s > 0;
+    return (segment->to_mmhg - cycle->set_mmhg) * request.rate_mmhg_s > 0;
 }
 
 // Each step starts from where the last one landed, and learns from that.
-static void begin_step(struct cuff_cycle *cycle, const struct leg *leg)
+static void begin_step(struct cuff_cycle *cycle, const struct segment *segment)
 {
-    double landing_error = (cycle->air.level_mmhg - cycle->set_mmhg) / leg->step_mmhg;
+    double landing_error = (cycle->air.level_mmhg - cycle->set_mmhg) / segment->step_mmhg;
     if (cycle->steps_begun > 0)
         cycle->step_shortfall = clamp(cycle->step_shortfall + STEP_LEARNING * landing_error,
                                       -MOST_STEP_SHORTFALL, MOST_STEP_SHORTFALL);
@@ -176,7 +176,7 @@ static void begin_step(struct cuff_cycle *cycle, const struct leg *leg)
     cycle->steps_begun++;
 }
 
-static void fall_to(struct cuff_cycle *cycle, const struct leg *leg, double to_mmhg,
+static void fall_to(struct cuff_cycle *cycle, const struct segment *segment, double to_mmhg,
                     struct demand *demand)
 {
     const struct cuff_model *model = &cycle->model;
@@ -184,7 +184,7 @@ static void fall_to(struct cuff_cycle *cycle, const struct leg *leg, double to_m
     double speed =
         clamp(approach_per_s(cycle) * (cycle->set_mmhg - to_mmhg), slowest, FASTEST_MMHG_S);
     double most = cuff_most_rate(model, CUFF_BY_BLEED, cycle->set_mmhg);
-    double needed = STEP_SPEED_RATIO * leg->rate_mmhg_s;
+    double needed = STEP_SPEED_RATIO * segment->rate_mmhg_s;
     bool may_dump = most < fmin(needed, speed);
     if (may_dump)
         most = fmin(needed, cuff_most_rate(model, CUFF_BY_BOTH_VALVES, cycle->set_mmhg));
@@ -210,19 +210,20 @@ static void stay_level(struct cuff_cycle *cycle, struct demand *demand)
 }
 
 // Steps begin on the clock, so the mean rate is exact. No feedback acts within one.
-static bool step_down(struct cuff_cycle *cycle, const struct leg *leg, struct demand *demand)
+static bool step_down(struct cuff_cycle *cycle, const struct segment *segment,
+                      struct demand *demand)
 {
-    unsigned due = (unsigned)(cycle->elapsed_s * leg->rate_mmhg_s / leg->step_mmhg);
-    double level = cycle->from_mmhg - due * leg->step_mmhg;
-    if (level < leg->to_mmhg - leg->step_mmhg / 2 || level < 2 * EMPTY_MMHG)
+    unsigned due = (unsigned)(cycle->elapsed_s * segment->rate_mmhg_s / segment->step_mmhg);
+    double level = cycle->from_mmhg - due * segment->step_mmhg;
+    if (level < segment->to_mmhg - segment->step_mmhg / 2 || level < 2 * EMPTY_MMHG)
         return false;
     if (cycle->regulated) {
         move_regulator(cycle, level, demand);
     } else {
         if (cycle->steps_begun < due)
-            begin_step(cycle, leg);
+            begin_step(cycle, segment);
         if (cycle->set_mmhg > level)
-            fall_to(cycle, leg, level, demand);
+            fall_to(cycle, segment, level, demand);
         else
             stay_level(cycle, demand);
     }
@@ -246,9 +247,9 @@ static bool dump(struct cuff_cycle *cycle, struct demand *demand)
 
 // Whether a dump has yet to come down through the pulse at a pace that the water's loop can follow.
 // That goes by the clock, so a valve that fails cannot hold up the dump.
-static bool is_releasing(const struct cuff_cycle *cycle, const struct leg *leg)
+static bool is_releasing(const struct cuff_cycle *cycle, const struct segment *segment)
 {
-    return leg->kind == LEG_DUMP && cycle->release_to_mmhg > 0 && !cycle->regulated &&
+    return segment->kind == SEGMENT_DUMP && cycle->release_to_mmhg > 0 && !cycle->regulated &&
            cycle->from_mmhg - FASTEST_MMHG_S * cycle->elapsed_s > cycle->release_to_mmhg;
 }
 
@@ -260,70 +261,71 @@ static void release(struct cuff_cycle *cycle, struct demand *demand)
         demand);
 }
 
-static bool is_sealed(const struct cuff_cycle *cycle, const struct leg *leg)
+static bool is_sealed(const struct cuff_cycle *cycle, const struct segment *segment)
 {
-    if (leg->kind == LEG_DUMP)
-        return is_releasing(cycle, leg);
-    return leg->kind != LEG_REST;
+    if (segment->kind == SEGMENT_DUMP)
+        return is_releasing(cycle, segment);
+    return segment->kind != SEGMENT_REST;
 }
 
-static void begin_leg(struct cuff_cycle *cycle, const struct leg *leg)
+static void begin_segment(struct cuff_cycle *cycle, const struct segment *segment)
 {
     cycle->trim_mmhg_s = cycle->stalled_s = cycle->step_shortfall = 0;
     cycle->steps_begun = 0;
     cycle->mark_mmhg = cycle->air.bladder_mmhg;
     if (cycle->regulated)
         cycle->from_mmhg = cycle->set_mmhg;
-    else if (leg->kind == LEG_RAMP || leg->kind == LEG_STEPS)
+    else if (segment->kind == SEGMENT_RAMP || segment->kind == SEGMENT_STEPS)
         cycle->from_mmhg = cycle->set_mmhg = cycle->air.level_mmhg;
     else
         cycle->from_mmhg = cycle->air.bladder_mmhg - cycle->air.warmth_mmhg;
 }
 
-// Returns whether the leg goes on.
-static bool run_leg(struct cuff_cycle *cycle, const struct leg *leg, struct demand *demand)
+// Returns whether the segment goes on.
+static bool run_segment(struct cuff_cycle *cycle, const struct segment *segment,
+                        struct demand *demand)
 {
-    switch (leg->kind) {
-    case LEG_MOVE:
-        return move(cycle, leg->to_mmhg, demand);
-    case LEG_RAMP:
-        return ramp(cycle, leg, demand);
-    case LEG_STEPS:
-        return step_down(cycle, leg, demand);
-    case LEG_HOLD:
+    switch (segment->kind) {
+    case SEGMENT_MOVE:
+        return move(cycle, segment->to_mmhg, demand);
+    case SEGMENT_RAMP:
+        return ramp(cycle, segment, demand);
+    case SEGMENT_STEPS:
+        return step_down(cycle, segment, demand);
+    case SEGMENT_HOLD:
         follow(cycle, (struct cuff_request){.may_pump = true, .may_bleed = true}, demand);
         break;
-    case LEG_DUMP:
-        if (!is_releasing(cycle, leg))
+    case SEGMENT_DUMP:
+        if (!is_releasing(cycle, segment))
             return dump(cycle, demand);
         release(cycle, demand);
         return true;
     default:
         break;
     }
-    return cycle->elapsed_s < leg->duration_s;
+    return cycle->elapsed_s < segment->duration_s;
 }
 
 bool cuff_cycle_step(struct cuff_cycle *cycle, double cuff_mmhg, struct demand *demand)
 {
-    if (cycle->leg >= cycle->legs.count)
+    if (cycle->segment >= cycle->segments.count)
         return false;
-    const struct leg *leg = &cycle->legs.items[cycle->leg];
+    const struct segment *segment = &cycle->segments.items[cycle->segment];
     cuff_air_observe(&cycle->air, &cycle->model, cycle->beat_s, cuff_mmhg, demand->artery_mmhg);
     if (cycle->elapsed_s == 0)
-        begin_leg(cycle, leg);
-    demand->phase = leg->phase;
-    demand->leg = cycle->leg;
-    demand->outputs.motion = leg->motion;
-    demand->outputs.monitor = leg->monitor;
-    demand->outputs.seal = is_sealed(cycle, leg);
+        begin_segment(cycle, segment);
+    demand->phase = segment->phase;
+    demand->segment = cycle->segment;
+    demand->outputs.motion = segment->motion;
+    demand->outputs.monitor = segment->monitor;
+    demand->outputs.seal = is_sealed(cycle, segment);
     if (!demand->outputs.seal)
         cuff_air_dump(&cycle->air, &cycle->model, cuff_mmhg);
-    if (run_leg(cycle, leg, demand)) {
+    if (run_segment(cycle, segment, demand)) {
         cycle->elapsed_s += TICK_S;
     } else {
         cycle->elapsed_s = 0;
-        cycle->leg++;
+        cycle->segment++;
     }
     demand->outputs.cuff_mmhg = cycle->set_mmhg;
     return true;

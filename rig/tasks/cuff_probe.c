@@ -119,10 +119,10 @@ static enum phase phase_of(enum probe_stage stage)
     return stage == PROBE_DUMP ? PHASE_DUMP : PHASE_SWEEP;
 }
 
-static bool cuff_probe_step(struct program *program, const struct readings *readings,
+static bool cuff_probe_step(struct task *task, const struct readings *readings,
                             struct demand *demand)
 {
-    struct cuff_probe *probe = (struct cuff_probe *)program;
+    struct cuff_probe *probe = (struct cuff_probe *)task;
     measure(probe, readings->values[CHANNEL_CUFF]);
     enum probe_stage stage = next_stage(probe);
     probe->stage_s = stage == probe->stage ? probe->stage_s + TICK_S : 0;
@@ -130,7 +130,7 @@ static bool cuff_probe_step(struct program *program, const struct readings *read
     slew_drives(probe);
 
     demand->phase = phase_of(stage);
-    demand->leg = stage;
+    demand->segment = stage;
     demand->outputs.monitor = MONITOR_SERVICE; // a monitor on the hose keeps its own valves shut
     demand->outputs.seal = stage != PROBE_DUMP;
     demand->outputs.cuff_pump = probe->pump;
@@ -144,5 +144,5 @@ static bool cuff_probe_step(struct program *program, const struct readings *read
 
 struct cuff_probe cuff_probe_new(double top_mmhg)
 {
-    return (struct cuff_probe){.program = {cuff_probe_step}, .top_mmhg = top_mmhg};
+    return (struct cuff_probe){.task = {cuff_probe_step}, .top_mmhg = top_mmhg};
 }

@@ -1,9 +1,9 @@
-// The program that first exercises a cuff of unknown size, with no model.
+// The task that first exercises a cuff of unknown size, with no model.
 #ifndef RIG_TASKS_CUFF_PROBE_H
 #define RIG_TASKS_CUFF_PROBE_H
 
-#include "rig/tasks/cuff_air.h"
 #include "rig/loop/task.h"
+#include "rig/tasks/cuff_air.h"
 
 enum probe_stage {
     PROBE_FILL,   // to half way
@@ -17,9 +17,9 @@ enum probe_stage {
 
 enum { PROBE_RATE_BLOCKS = 4 };
 
-// Starts from cuff_probe_new(). Each tick's stage is recorded as its leg.
+// Starts from cuff_probe_new(). Each tick's stage is recorded as its segment.
 struct cuff_probe {
-    struct program program;
+    struct task task;
     double top_mmhg;
 
     enum probe_stage stage;

@@ -1,4 +1,4 @@
-// Turns a protocol's cuff profile into legs.
+// Turns a protocol's cuff profile into segments.
 #include "rig/tasks/cuff_cycle.h"
 
 #include "common/memory.h"
@@ -10,47 +10,52 @@
 #define USUAL_DUMP_MMHG_S 45.0
 #define INFLATED_MMHG 15.0 // the guard counts the time above this
 
-unsigned legs_add(struct legs *legs, struct leg leg)
+unsigned segments_add(struct segments *segments, struct segment segment)
 {
-    legs->items[legs->count] = leg;
-    return legs->count++;
+    segments->items[segments->count] = segment;
+    return segments->count++;
 }
 
 // Above systolic the pulse is off, so an estimator can learn what each motion does.
-static void add_calibration(struct legs *legs)
+static void add_calibration(struct segments *segments)
 {
     static const enum motion_kind motions[] = {MOTION_LIFTING, MOTION_TWISTING, MOTION_TREMOR};
-    legs_add(legs, (struct leg){LEG_SEAL, PHASE_HOLD, .duration_s = CALIBRATION_REST_S});
+    segments_add(segments,
+                 (struct segment){SEGMENT_SEAL, PHASE_HOLD, .duration_s = CALIBRATION_REST_S});
     for (size_t i = 0; i < COUNT_OF(motions); i++)
-        legs_add(legs, (struct leg){LEG_SEAL, PHASE_HOLD, .duration_s = CALIBRATION_MOTION_S,
-                                    .motion = motions[i]});
+        segments_add(segments,
+                     (struct segment){SEGMENT_SEAL, PHASE_HOLD, .duration_s = CALIBRATION_MOTION_S,
+                                      .motion = motions[i]});
 }
 
-struct legs legs_for_profile(const struct cuff_profile *profile, enum motion_kind motion)
+struct segments segments_for_profile(const struct cuff_profile *profile, enum motion_kind motion)
 {
-    struct legs legs = {0};
+    struct segments segments = {0};
     for (size_t i = 0; i < profile->hold_count; i++) {
-        legs_add(&legs, (struct leg){LEG_MOVE, i ? PHASE_SWEEP : PHASE_INFLATE,
-                                     profile->holds_mmhg[i], .motion = motion});
-        legs_add(&legs, (struct leg){LEG_HOLD, PHASE_SWEEP, .duration_s = profile->hold_s,
-                                     .motion = motion});
+        segments_add(&segments, (struct segment){SEGMENT_MOVE, i ? PHASE_SWEEP : PHASE_INFLATE,
+                                                 profile->holds_mmhg[i], .motion = motion});
+        segments_add(&segments, (struct segment){SEGMENT_HOLD, PHASE_SWEEP,
+                                                 .duration_s = profile->hold_s, .motion = motion});
     }
     if (profile->kind != PROFILE_HOLD) {
         bool rising = profile->kind == PROFILE_INFLATE;
-        legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE,
-                                     rising ? profile->bottom_mmhg : profile->top_mmhg,
-                                     .motion = profile->calibration ? MOTION_NONE : motion});
+        segments_add(&segments,
+                     (struct segment){SEGMENT_MOVE, PHASE_INFLATE,
+                                      rising ? profile->bottom_mmhg : profile->top_mmhg,
+                                      .motion = profile->calibration ? MOTION_NONE : motion});
         if (profile->calibration)
-            add_calibration(&legs);
-        legs_add(&legs,
-                 (struct leg){LEG_SEAL, PHASE_HOLD, .duration_s = QUIET_S, .motion = motion});
-        legs_add(&legs, (struct leg){profile->kind == PROFILE_STEPPED ? LEG_STEPS : LEG_RAMP,
-                                     PHASE_SWEEP, rising ? profile->top_mmhg : profile->bottom_mmhg,
-                                     profile->rate_mmhg_s, profile->step_mmhg, .motion = motion});
+            add_calibration(&segments);
+        segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_HOLD, .duration_s = QUIET_S,
+                                                 .motion = motion});
+        segments_add(&segments, (struct segment){
+                                    profile->kind == PROFILE_STEPPED ? SEGMENT_STEPS : SEGMENT_RAMP,
+                                    PHASE_SWEEP, rising ? profile->top_mmhg : profile->bottom_mmhg,
+                                    profile->rate_mmhg_s, profile->step_mmhg, .motion = motion});
     }
-    legs_add(&legs, (struct leg){LEG_DUMP, PHASE_DUMP});
-    legs_add(&legs, (struct leg){LEG_REST, PHASE_REST, .duration_s = profile->rest_s});
-    return legs;
+    segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
+    segments_add(&segments,
+                 (struct segment){SEGMENT_REST, PHASE_REST, .duration_s = profile->rest_s});
+    return segments;
 }
 
 // Never less than at the usual speed.
@@ -68,31 +73,32 @@ static double travel_s(const struct cuff_model *model, enum cuff_path path, doub
     return fmax(usual_s, modelled_s);
 }
 
-static double leg_s(const struct leg *leg, const struct cuff_model *model, double from_mmhg)
+static double segment_s(const struct segment *segment, const struct cuff_model *model,
+                        double from_mmhg)
 {
-    switch (leg->kind) {
-    case LEG_MOVE:
-        if (leg->to_mmhg > from_mmhg)
-            return travel_s(model, CUFF_BY_PUMP, from_mmhg, leg->to_mmhg);
-        return travel_s(model, CUFF_BY_BLEED, leg->to_mmhg, from_mmhg);
-    case LEG_RAMP:
-    case LEG_STEPS:
-        return fabs(leg->to_mmhg - from_mmhg) / leg->rate_mmhg_s;
-    case LEG_DUMP:
+    switch (segment->kind) {
+    case SEGMENT_MOVE:
+        if (segment->to_mmhg > from_mmhg)
+            return travel_s(model, CUFF_BY_PUMP, from_mmhg, segment->to_mmhg);
+        return travel_s(model, CUFF_BY_BLEED, segment->to_mmhg, from_mmhg);
+    case SEGMENT_RAMP:
+    case SEGMENT_STEPS:
+        return fabs(segment->to_mmhg - from_mmhg) / segment->rate_mmhg_s;
+    case SEGMENT_DUMP:
         return travel_s(model, CUFF_BY_DUMP, 0, from_mmhg);
     default:
-        return leg->duration_s;
+        return segment->duration_s;
     }
 }
 
-double legs_inflated_s(const struct legs *legs, const struct cuff_model *model)
+double segments_inflated_s(const struct segments *segments, const struct cuff_model *model)
 {
     double total_s = 0, mmhg = 0;
-    for (const struct leg *leg = legs->items;
-         leg < legs->items + legs->count && leg->kind != LEG_REST; leg++) {
-        total_s += leg_s(leg, model, mmhg);
-        if (leg->kind != LEG_HOLD && leg->kind != LEG_SEAL)
-            mmhg = leg->to_mmhg;
+    for (const struct segment *segment = segments->items;
+         segment < segments->items + segments->count && segment->kind != SEGMENT_REST; segment++) {
+        total_s += segment_s(segment, model, mmhg);
+        if (segment->kind != SEGMENT_HOLD && segment->kind != SEGMENT_SEAL)
+            mmhg = segment->to_mmhg;
     }
     return total_s;
 }

@@ -120,17 +120,16 @@ static void watch_settling(struct play *play, const struct readings *readings)
 // Returns false once the cycle is over.
 static bool run_cuff(struct play *play, double cuff_mmhg, struct demand *demand)
 {
-    if (!play->setup.legs)
+    if (!play->setup.segments)
         return listen_step(&play->listen, cuff_mmhg, demand);
     bool going = cuff_cycle_step(&play->cycle, cuff_mmhg, demand);
     demand->bladder_mmhg = cuff_mmhg - play->cycle.air.hose_drop_mmhg;
     return going;
 }
 
-static bool play_step(struct program *program, const struct readings *readings,
-                      struct demand *demand)
+static bool play_step(struct task *task, const struct readings *readings, struct demand *demand)
 {
-    struct play *play = (struct play *)program;
+    struct play *play = (struct play *)task;
     if (!play->settled) {
         demand->phase = PHASE_SETTLE;
         drive_pump(play, readings, demand);
@@ -151,8 +150,8 @@ static double longest_s(const struct play_setup *setup, const struct limits *lim
     double total_s = SPARE_S + 2 * limits->inflated_s + setup->listen.wait_s + setup->listen.rest_s;
     if (setup->waveform)
         total_s += MOST_SETTLING_BEATS * setup->waveform->beat_s;
-    for (unsigned i = 0; setup->legs && i < setup->legs->count; i++)
-        total_s += setup->legs->items[i].duration_s;
+    for (unsigned i = 0; setup->segments && i < setup->segments->count; i++)
+        total_s += setup->segments->items[i].duration_s;
     return total_s;
 }
 
@@ -177,7 +176,7 @@ static void prepare_pump(struct play *play, const struct bench *bench)
 struct play *play_new(const struct bench *bench, struct play_setup setup)
 {
     struct play *play = memory_new(1, sizeof *play);
-    play->program = (struct program){play_step, longest_s(&setup, &bench->rig->limits)};
+    play->task = (struct task){play_step, longest_s(&setup, &bench->rig->limits)};
     play->setup = setup;
     play->tick_s = bench->daq->tick_s;
     play->listen = setup.listen;
@@ -186,8 +185,8 @@ struct play *play_new(const struct bench *bench, struct play_setup setup)
     play->cycle.model = setup.phantom->cuff;
     play->cycle.regulated = rig_has_regulator(bench->rig);
     play->cycle.beat_s = setup.waveform ? setup.waveform->beat_s : 1;
-    if (setup.legs)
-        play->cycle.legs = *setup.legs;
+    if (setup.segments)
+        play->cycle.segments = *setup.segments;
     if (setup.waveform)
         prepare_pump(play, bench);
     return play;

@@ -1,4 +1,4 @@
-// The program of a measurement: fade the waveform in, wait for it to settle, run the cuff's cycle.
+// The task of a measurement: fade the waveform in, wait for it to settle, run the cuff's cycle.
 #ifndef RIG_TASKS_PLAY_H
 #define RIG_TASKS_PLAY_H
 
@@ -19,8 +19,8 @@ struct play_setup {
     double start_s;                        // within the waveform
     struct virtual_artery *virtual_artery; // if set, it shapes the target
     enum control_mode mode;
-    double tolerance_mmhg;   // RMS, within which the waveform may count as settled
-    const struct legs *legs; // NULL to listen to a monitor
+    double tolerance_mmhg;           // RMS, within which the waveform may count as settled
+    const struct segments *segments; // NULL to listen to a monitor
     struct listen listen;
 };
 
@@ -41,7 +41,7 @@ struct error_tally {
 };
 
 struct play {
-    struct program program;
+    struct task task;
     struct play_setup setup;
     double tick_s, first_mmhg;
     bool matching, through_catheter;

@@ -19,7 +19,7 @@ void feed_notify(void *context, const struct capture *capture)
     struct feed *feed = context;
     pthread_mutex_lock(&feed->mutex);
     if (capture->count < feed->captured)
-        feed->captured = 0; // a new take
+        feed->captured = 0; // a new acquisition
     for (; feed->captured + FEED_TICKS <= capture->count;
          feed->captured += FEED_TICKS, feed->count++) {
         for (size_t t = 0; t < FEED_TRACES; t++) {

@@ -14,7 +14,7 @@ struct feed {
     double samples[FEED_TRACES][FEED_SAMPLES]; // a ring
     bool present[FEED_TRACES];
     size_t count, sweep_from, sweep_to;
-    size_t captured; // ticks of the present take that have been seen
+    size_t captured; // ticks of the present acquisition that have been seen
     double asked_s;  // when a page last fetched
 };
 

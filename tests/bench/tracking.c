@@ -38,8 +38,8 @@ static void try_one(struct tally *tally, struct rigging *rigging, const struct s
                     size_t index, enum control_mode mode)
 {
     const struct waveform *waveform = &set->waveforms[index];
-    struct legs legs = deflation_from(fmin(waveform_beats(waveform).sbp + 30, 250), 15);
-    struct played played = rigging_play(rigging, waveform, &legs, mode);
+    struct segments segments = deflation_from(fmin(waveform_beats(waveform).sbp + 30, 250), 15);
+    struct played played = rigging_play(rigging, waveform, &segments, mode);
     recording_free(&played.recording);
     if (!played.finished || !played.settled) {
         tally->failed++;
@@ -127,8 +127,9 @@ static void play_an_hour(unsigned seed)
     char *yaml = random_bench(seed);
     struct rigging *rigging = rigging_new(yaml, 1);
     struct waveform waveform = waveform_synthesise(&(struct pulse){130, 80, 97, 0.36}, 0);
-    struct legs legs = {.items = {{LEG_REST, PHASE_REST, .duration_s = 3600}}, .count = 1};
-    struct played played = rigging_play(rigging, &waveform, &legs, CONTROL_CLOSED_LOOP);
+    struct segments segments = {.items = {{SEGMENT_REST, PHASE_REST, .duration_s = 3600}},
+                                .count = 1};
+    struct played played = rigging_play(rigging, &waveform, &segments, CONTROL_CLOSED_LOOP);
     const struct signal *target = recording_find(&played.recording, "target"),
                         *catheter = recording_find(&played.recording, "catheter");
     size_t minute = (size_t)60 * 250, last = target->count - minute - 250;

@@ -129,7 +129,8 @@ static struct daq *started(const struct twin_settings *settings, uint64_t seed)
 {
     struct daq *daq = twin_new(settings, 1, false);
     ASSERT_OK(daq->backend->start(
-        daq, &(struct daq_take){seed, 0, PRESSURE_CHANNELS, {.stiffness = 1, .poisson = NAN}},
+        daq,
+        &(struct daq_acquisition){seed, 0, PRESSURE_CHANNELS, {.stiffness = 1, .poisson = NAN}},
         &error));
     return daq;
 }

@@ -26,9 +26,9 @@ static struct daq *started(const char *keys)
     struct twin_settings settings;
     ASSERT_OK(parse(keys, &settings, &error));
     struct daq *daq = twin_new(&settings, 1, false);
-    struct daq_take take = {
+    struct daq_acquisition acquisition = {
         .seed = 1, .channels = PRESSURE_CHANNELS, .arm = {.stiffness = 1, .poisson = NAN}};
-    ASSERT_OK(daq->backend->start(daq, &take, &error));
+    ASSERT_OK(daq->backend->start(daq, &acquisition, &error));
     return daq;
 }
 

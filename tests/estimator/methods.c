@@ -3,8 +3,8 @@
 #include "common/random.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "estimator/methods/method.h"
 #include "estimator/host/reading.h"
+#include "estimator/methods/method.h"
 #include "tests/suites.h"
 
 #define PEAK_MMHG 100.0

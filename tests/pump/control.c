@@ -87,8 +87,8 @@ END_TEST
 static struct played play_pulse(struct rigging *rigging, struct pulse pulse, enum control_mode mode)
 {
     struct waveform waveform = waveform_synthesise(&pulse, 1);
-    struct legs legs = deflation_from(pulse.sbp + 30, 40);
-    struct played played = rigging_play(rigging, &waveform, &legs, mode);
+    struct segments segments = deflation_from(pulse.sbp + 30, 40);
+    struct played played = rigging_play(rigging, &waveform, &segments, mode);
     recording_free(&played.recording);
     waveform_free(&waveform);
     return played;
@@ -138,8 +138,8 @@ static double true_error(const char *yaml, bool lumped_only)
         bench_learn_catheter(rigging->bench, model);
     }
     struct waveform waveform = waveform_synthesise(&(struct pulse){150, 70, 140, 0.33}, 0);
-    struct legs legs = deflation_from(180, 100);
-    struct played played = rigging_play(rigging, &waveform, &legs, CONTROL_CLOSED_LOOP);
+    struct segments segments = deflation_from(180, 100);
+    struct played played = rigging_play(rigging, &waveform, &segments, CONTROL_CLOSED_LOOP);
     const struct signal *target = recording_find(&played.recording, "target");
     double error = series_rms_difference(
         target->values, recording_find(&played.recording, "proximal")->values, target->count);

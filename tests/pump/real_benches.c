@@ -26,18 +26,17 @@ static const char *const benches[] = {
 enum { MOST_TICKS = 100 * TICK_HZ };
 
 struct watched {
-    struct program program;
+    struct task task;
     struct play *play;
     const struct daq *twin;
     double truth[MOST_TICKS], target[MOST_TICKS];
     size_t count;
 };
 
-static bool watched_step(struct program *program, const struct readings *readings,
-                         struct demand *demand)
+static bool watched_step(struct task *task, const struct readings *readings, struct demand *demand)
 {
-    struct watched *watched = (struct watched *)program;
-    bool going = watched->play->program.step(&watched->play->program, readings, demand);
+    struct watched *watched = (struct watched *)task;
+    bool going = watched->play->task.step(&watched->play->task, readings, demand);
     watched->truth[watched->count] = twin_probe(watched->twin).pressure_mmhg;
     watched->target[watched->count] = demand->target_mmhg;
     watched->count += watched->play->settled;
@@ -49,16 +48,16 @@ static double true_error(struct rigging *rigging, const struct phantom *phantom,
 {
     enum { SENSOR_DELAY_TICKS = 4 };
     struct waveform waveform = waveform_synthesise(&pulse, 1);
-    struct legs legs = deflation_from(pulse.sbp + 25, pulse.dbp - 30);
+    struct segments segments = deflation_from(pulse.sbp + 25, pulse.dbp - 30);
     struct watched *watched = memory_new(1, sizeof *watched);
-    watched->program.step = watched_step;
+    watched->task.step = watched_step;
     watched->twin = rigging->bench->twin;
     watched->play =
-        play_new(rigging->bench,
-                 (struct play_setup){phantom, &waveform, .tolerance_mmhg = 50, .legs = &legs});
+        play_new(rigging->bench, (struct play_setup){phantom, &waveform, .tolerance_mmhg = 50,
+                                                     .segments = &segments});
     struct error error;
     double rms = NAN;
-    if (bench_take(rigging->bench, &(struct take){&watched->program, 1}, &error))
+    if (bench_acquire(rigging->bench, &(struct acquisition){&watched->task, 1}, &error))
         rms = series_rms_difference(watched->truth, watched->target + SENSOR_DELAY_TICKS,
                                     watched->count - SENSOR_DELAY_TICKS);
     free(watched->play);

@@ -12,8 +12,8 @@ static const struct pulse normal = {120, 80, 60, 0.36};
 static struct oscillogram *sweep(struct rigging *rigging, struct cuff_profile profile)
 {
     struct waveform waveform = waveform_synthesise(&normal, 0);
-    struct legs legs = legs_for_profile(&profile, MOTION_NONE);
-    struct played played = rigging_play(rigging, &waveform, &legs, CONTROL_CLOSED_LOOP);
+    struct segments segments = segments_for_profile(&profile, MOTION_NONE);
+    struct played played = rigging_play(rigging, &waveform, &segments, CONTROL_CLOSED_LOOP);
     ck_assert(played.finished);
     const struct signal *cuff = recording_find(&played.recording, "cuff");
     struct oscillogram *gram = oscillogram_new(cuff->values, cuff->count, cuff->rate_hz);
@@ -67,8 +67,8 @@ START_TEST(keeps_its_rate_over_an_artery_that_is_softer_than_the_cuff)
     struct rigging *rigging = rigging_new("twin: {cuff: {volume_ml: 15}}", 1);
     struct waveform waveform = waveform_synthesise(&soft_sweeps[_i].pulse, 0);
     struct cuff_profile profile = {soft_sweeps[_i].kind, 3, 0, 160, 40};
-    struct legs legs = legs_for_profile(&profile, MOTION_NONE);
-    struct played played = rigging_play(rigging, &waveform, &legs, CONTROL_CLOSED_LOOP);
+    struct segments segments = segments_for_profile(&profile, MOTION_NONE);
+    struct played played = rigging_play(rigging, &waveform, &segments, CONTROL_CLOSED_LOOP);
     ck_assert(played.finished);
     const struct capture *capture = &rigging->bench->capture;
     struct span span = capture_phases(capture, PHASE_SWEEP, PHASE_SWEEP);
@@ -106,16 +106,16 @@ START_TEST(the_arterys_share_comes_from_the_pulse_and_not_from_motion)
 }
 END_TEST
 
-static double swing_at(struct rigging *rigging, double mmhg, enum leg_kind kind)
+static double swing_at(struct rigging *rigging, double mmhg, enum segment_kind kind)
 {
     struct waveform waveform = waveform_synthesise(&normal, 0);
-    struct legs legs = {0};
-    legs_add(&legs, (struct leg){LEG_MOVE, PHASE_INFLATE, mmhg});
-    legs_add(&legs, (struct leg){kind, PHASE_SWEEP, .duration_s = 15});
-    struct played played = rigging_play(rigging, &waveform, &legs, CONTROL_CLOSED_LOOP);
+    struct segments segments = {0};
+    segments_add(&segments, (struct segment){SEGMENT_MOVE, PHASE_INFLATE, mmhg});
+    segments_add(&segments, (struct segment){kind, PHASE_SWEEP, .duration_s = 15});
+    struct played played = rigging_play(rigging, &waveform, &segments, CONTROL_CLOSED_LOOP);
     const double *last_beat =
         rigging->bench->capture.traces[CHANNEL_CUFF] + played.span.to - TICK_HZ;
-    ck_assert_double_eq_tol(series_mean(last_beat, TICK_HZ), mmhg, kind == LEG_HOLD ? 0.3 : 3);
+    ck_assert_double_eq_tol(series_mean(last_beat, TICK_HZ), mmhg, kind == SEGMENT_HOLD ? 0.3 : 3);
     recording_free(&played.recording);
     waveform_free(&waveform);
     return series_max(last_beat, TICK_HZ) - series_min(last_beat, TICK_HZ);
@@ -124,9 +124,9 @@ static double swing_at(struct rigging *rigging, double mmhg, enum leg_kind kind)
 START_TEST(the_controller_leaves_the_oscillations_alone)
 {
     struct rigging *rigging = rigging_new("", 1);
-    double sealed = swing_at(rigging, 96, LEG_SEAL);
+    double sealed = swing_at(rigging, 96, SEGMENT_SEAL);
     struct oscillogram *gram = sweep(rigging, cycles[0].profile);
-    ck_assert_double_eq_tol(swing_at(rigging, 96, LEG_HOLD), sealed, 0.02 * sealed);
+    ck_assert_double_eq_tol(swing_at(rigging, 96, SEGMENT_HOLD), sealed, 0.02 * sealed);
     ck_assert_double_eq_tol(gram->envelope.peak, sealed, 0.04 * sealed);
 
     // Like a person's: a peak of 1 to 5 mmHg, and pulses that go on above systolic.
@@ -163,7 +163,7 @@ END_TEST
 
 START_TEST(a_dump_ends_though_the_zero_has_drifted)
 {
-    struct cuff_cycle cycle = {.legs = {{{LEG_DUMP, PHASE_DUMP}}, 1}};
+    struct cuff_cycle cycle = {.segments = {{{SEGMENT_DUMP, PHASE_DUMP}}, 1}};
     int ticks = 0;
     while (ticks < 60 * TICK_HZ && cuff_cycle_step(&cycle, 4, &(struct demand){0}))
         ticks++;

@@ -29,22 +29,21 @@ static const char *const cuffs[] = {
 
 enum { MOST_TICKS = 200 * TICK_HZ };
 
-// Runs legs with the water pump off, and notes the truth.
+// Runs segments with the water pump off, and notes the truth.
 struct watched {
-    struct program program;
+    struct task task;
     struct rigging *rigging;
     struct cuff_cycle cycle;
     double bladder[MOST_TICKS], worst_estimate_mmhg;
-    size_t count, leg_from[MOST_LEGS + 1];
+    size_t count, segment_from[MOST_SEGMENTS + 1];
 };
 
-static bool watched_step(struct program *program, const struct readings *readings,
-                         struct demand *demand)
+static bool watched_step(struct task *task, const struct readings *readings, struct demand *demand)
 {
-    struct watched *watched = (struct watched *)program;
+    struct watched *watched = (struct watched *)task;
     double truth = twin_probe(watched->rigging->bench->twin).bladder_mmhg;
     watched->bladder[watched->count++] = truth;
-    watched->leg_from[watched->cycle.leg + 1] = watched->count;
+    watched->segment_from[watched->cycle.segment + 1] = watched->count;
     bool going = watched->count < MOST_TICKS &&
                  cuff_cycle_step(&watched->cycle, readings->values[CHANNEL_CUFF], demand);
     watched->worst_estimate_mmhg =
@@ -63,21 +62,22 @@ static struct rigging *rigging_with(const char *cuff)
 static struct watched *watch(struct rigging *rigging, struct cuff_profile profile)
 {
     struct watched *watched = memory_new(1, sizeof *watched);
-    watched->program.step = watched_step;
+    watched->task.step = watched_step;
     watched->rigging = rigging;
-    watched->cycle.legs = legs_for_profile(&profile, MOTION_NONE);
+    watched->cycle.segments = segments_for_profile(&profile, MOTION_NONE);
     watched->cycle.model = rigging->phantom.cuff;
     watched->cycle.beat_s = 1;
-    ASSERT_OK(bench_take(rigging->bench, &(struct take){&watched->program, 2}, &error));
+    ASSERT_OK(bench_acquire(rigging->bench, &(struct acquisition){&watched->task, 2}, &error));
     return watched;
 }
 
-enum { SWEEP_LEG = 2 }; // after a move and a seal
+enum { SWEEP_SEGMENT = 2 }; // after a move and a seal
 
 static void assert_steady(struct rigging *rigging, enum profile_kind kind, double bottom_mmhg)
 {
     struct watched *watched = watch(rigging, (struct cuff_profile){kind, 3, 0, 180, bottom_mmhg});
-    size_t from = watched->leg_from[SWEEP_LEG], to = watched->leg_from[SWEEP_LEG + 1];
+    size_t from = watched->segment_from[SWEEP_SEGMENT],
+           to = watched->segment_from[SWEEP_SEGMENT + 1];
     for (size_t at = from; at + 4500 < to; at += 250) {
         const double *bladder = watched->bladder + at;
         double rate = fabs(series_mean(bladder + 4000, 500) - series_mean(bladder, 500)) / 4;
@@ -117,9 +117,10 @@ START_TEST(steps_land_and_the_sensor_does_not_rebound)
 {
     struct rigging *rigging = rigging_with(cuffs[0]);
     struct watched *watched = watch(rigging, (struct cuff_profile){PROFILE_STEPPED, 3, 9, 180, 36});
-    const double *bladder = watched->bladder + watched->leg_from[SWEEP_LEG];
+    const double *bladder = watched->bladder + watched->segment_from[SWEEP_SEGMENT];
     const struct capture *capture = &rigging->bench->capture;
-    const double *sensor = capture->traces[CHANNEL_CUFF] + capture_leg(capture, SWEEP_LEG).from;
+    const double *sensor =
+        capture->traces[CHANNEL_CUFF] + capture_segment(capture, SWEEP_SEGMENT).from;
     for (size_t step = 1; step < 16; step++) {
         size_t end = (step + 1) * 3000 - 100;
         ck_assert_double_eq_tol(bladder[end], bladder[0] - 9 * (double)step, 1);
@@ -140,8 +141,8 @@ START_TEST(holds_stay_level_while_the_air_cools)
                                  .hold_count = 2};
     struct watched *watched = watch(rigging, holds);
     for (size_t i = 0; i < 2; i++)
-        for (size_t at = watched->leg_from[2 * i + 1] + 3000; at < watched->leg_from[2 * i + 2];
-             at += 100)
+        for (size_t at = watched->segment_from[2 * i + 1] + 3000;
+             at < watched->segment_from[2 * i + 2]; at += 100)
             ck_assert_double_eq_tol(watched->bladder[at], holds.holds_mmhg[i], 1);
     free(watched);
     rigging_free(rigging);
@@ -178,7 +179,7 @@ END_TEST
 static double overdue_after_s(double model_mmhg_s, double mmhg_s)
 {
     struct cuff_cycle cycle = {
-        .legs = {{{LEG_MOVE, PHASE_INFLATE, 20}}, 1},
+        .segments = {{{SEGMENT_MOVE, PHASE_INFLATE, 20}}, 1},
         .model = {.inflate_mmhg_s = model_mmhg_s, .stiffness = {1, 1, 1, 1, 1, 1, 1, 1}}};
     struct demand demand = {0};
     for (int tick = 0; cuff_cycle_step(&cycle, mmhg_s * tick * TICK_S, &demand); tick++)

@@ -7,7 +7,7 @@
 #include "tests/rigging.h"
 #include "tests/suites.h"
 
-#define FAULT_AT_S 1025.0 // in mid-sweep of a take that starts at 1000
+#define FAULT_AT_S 1025.0 // in mid-sweep of an acquisition that starts at 1000
 
 static const struct {
     const char *kind;
@@ -40,9 +40,9 @@ static struct trip trip_under(const char *kind, double at_s)
     char *yaml = text_printf("twin: {faults: [{kind: %s, at_s: %g}]}", kind, at_s);
     struct rigging *rigging = rigging_new(yaml, 1);
     struct waveform waveform = waveform_synthesise(&(struct pulse){140, 90, 72, 0.36}, 0);
-    struct legs legs = deflation_from(180, 30);
+    struct segments segments = deflation_from(180, 30);
     rigging->bench->clock_s = 1000;
-    ck_assert(!rigging_play(rigging, &waveform, &legs, CONTROL_CLOSED_LOOP).finished);
+    ck_assert(!rigging_play(rigging, &waveform, &segments, CONTROL_CLOSED_LOOP).finished);
 
     struct trip trip = rigging->bench->capture.trip;
     struct twin_probe probe = twin_probe(rigging->bench->twin);
@@ -111,10 +111,9 @@ START_TEST(ringing_trips_but_a_jolt_or_a_slow_pump_does_not)
 }
 END_TEST
 
-static bool wait_for_ever(struct program *program, const struct readings *readings,
-                          struct demand *demand)
+static bool wait_for_ever(struct task *task, const struct readings *readings, struct demand *demand)
 {
-    (void)program, (void)readings;
+    (void)task, (void)readings;
     demand->phase = PHASE_REST;
     return true;
 }
@@ -123,8 +122,8 @@ START_TEST(a_take_that_never_ends_meets_a_deadline)
 {
     struct rigging *rigging = rigging_open("", 1);
     struct error error;
-    struct program program = {wait_for_ever, 7};
-    ck_assert(!bench_take(rigging->bench, &(struct take){&program, 1}, &error));
+    struct task task = {wait_for_ever, 7};
+    ck_assert(!bench_acquire(rigging->bench, &(struct acquisition){&task, 1}, &error));
     const struct capture *capture = &rigging->bench->capture;
     ck_assert_str_eq(trip_name(capture->trip.cause), "deadline");
     ck_assert_double_eq_tol((double)capture->count * TICK_S, 1 + 7, 0.01); // after the zeroing
@@ -137,18 +136,20 @@ START_TEST(the_tick_never_allocates)
     struct rigging *rigging = rigging_new("", 1);
     struct bench *bench = rigging->bench;
     struct waveform waveform = waveform_synthesise(&(struct pulse){120, 80, 72, 0.36}, 0);
-    struct legs legs = deflation_from(150, 60);
-    struct play *play = play_new(bench, (struct play_setup){&rigging->phantom, &waveform,
-                                                            .tolerance_mmhg = 1, .legs = &legs});
+    struct segments segments = deflation_from(150, 60);
+    struct play *play =
+        play_new(bench, (struct play_setup){&rigging->phantom, &waveform, .tolerance_mmhg = 1,
+                                            .segments = &segments});
     struct loop loop = {bench->daq,
                         bench->rig,
-                        &play->program,
+                        &play->task,
                         bench->queue,
                         bench->bridge,
                         {bench->rig, bench->daq, PRESSURE_CHANNELS},
                         {&bench->rig->levels, PRESSURE_CHANNELS, 10}};
     ASSERT_OK(bench->daq->backend->start(
-        bench->daq, &(struct daq_take){1, 0, PRESSURE_CHANNELS, {.stiffness = 1, .poisson = NAN}},
+        bench->daq,
+        &(struct daq_acquisition){1, 0, PRESSURE_CHANNELS, {.stiffness = 1, .poisson = NAN}},
         &error));
     size_t before = allocation_count();
     for (struct frame frame; loop_tick(&loop);)

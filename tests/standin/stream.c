@@ -63,7 +63,7 @@ int standin_start(struct standin *card, comedi_cmd *command)
     card->twin = twin_new(&settings, 1, false);
     card->twin->backend->start(
         card->twin,
-        &(struct daq_take){
+        &(struct daq_acquisition){
             card->pins->scans, 0, PRESSURE_CHANNELS, {.stiffness = 1, .poisson = NAN}},
         &error);
     card->count = command->chanlist_len;
