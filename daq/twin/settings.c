@@ -102,11 +102,3 @@ void twin_read_settings(struct twin_settings *settings, struct section twin)
         *at_s = fmin(*at_s, config_number(section, "at_s", 0, 0, 1e7));
     }
 }
-
-bool twin_has_faults(const struct twin_settings *settings)
-{
-    for (size_t i = 0; i < FAULT_KIND_COUNT; i++)
-        if (isfinite(settings->fault_at_s[i]))
-            return true;
-    return false;
-}

@@ -144,6 +144,5 @@ struct twin_settings {
 struct twin_settings twin_defaults(void);
 // The physical parts, the drift, the monitor and the faults. What is in `settings` is the default.
 void twin_read_settings(struct twin_settings *settings, struct section twin);
-bool twin_has_faults(const struct twin_settings *settings);
 
 #endif

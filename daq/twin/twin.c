@@ -291,7 +291,7 @@ struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, 
         twin->first_fault_s = fmin(twin->first_fault_s, settings->fault_at_s[i]);
     twin->daq = (struct daq){
         .backend = &backend,
-        .channels = PRESSURE_CHANNELS | PIEZO_CHANNELS | TONOMETER_CHANNELS,
+        .channels = TWIN_CHANNELS,
         .tick_s = TICK_S,
         .duty_steps = settings->motor.pwm_steps,
         .can_brake = !settings->motor.freewheels,

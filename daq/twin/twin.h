@@ -6,6 +6,8 @@
 #include "daq/twin/monitor.h"
 #include "daq/twin/settings.h"
 
+#define TWIN_CHANNELS (PRESSURE_CHANNELS | PIEZO_CHANNELS | TONOMETER_CHANNELS)
+
 // `bench_seed` fixes what stays the same from take to take. If `paced`, it keeps to the clock.
 struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, bool paced);
 

@@ -3,11 +3,8 @@
 
 #include "common/clock.h"
 #include "common/memory.h"
-#include "common/random.h"
 #include "common/units.h"
-#include "daq/comedi/card.h"
 #include "daq/modbus/devices.h"
-#include "daq/twin/twin.h"
 #include "pump/catheter.h"
 #include "rig/bench/lock.h"
 #include "rig/loop/tick.h"
@@ -26,7 +23,7 @@ static bool open_paced(struct bench *bench, struct bench_options options, struct
         return false;
     realtime_open(&bench->realtime);
     bool granted = bench->realtime.fifo && bench->realtime.locked;
-    return granted || bench->rig->simulated || options.allow_non_realtime ||
+    return granted || !bench->rig->driver->powered || options.allow_non_realtime ||
            FAIL(error,
                 "real-time scheduling is not granted (%s); " REALTIME_REMEDY
                 ", or accept the risk with --allow-non-realtime",
@@ -36,18 +33,15 @@ static bool open_paced(struct bench *bench, struct bench_options options, struct
 struct bench *bench_open(const struct rig *rig, struct bench_options options, struct error *error)
 {
     bool slow_devices = modbus_in_tick(&rig->modbus),
-         paced = !rig->simulated || options.realtime || slow_devices;
+         paced = rig->driver->powered || options.realtime || slow_devices;
     struct bench *bench = memory_new(1, sizeof *bench);
     bench->rig = rig;
     bench->lock = -1;
     bench->reference = rig->catheter_under_cuff ? REFERENCE_PROXIMAL : REFERENCE_CATHETER;
     bench->queue = memory_new(1, sizeof *bench->queue);
-    if (!paced || open_paced(bench, options, error)) {
-        bench->twin = rig->simulated
-                          ? twin_new(&rig->twin, random_derive(options.seed, "bench", 0), paced)
-                          : NULL;
-        bench->daq = rig->simulated ? bench->twin : card_open(&rig->card, false, error);
-    }
+    if (!paced || open_paced(bench, options, error))
+        bench->plant = rig->driver->open(rig, options.seed, paced, error);
+    bench->daq = bench->plant;
     if (!bench->daq) {
         bench_close(bench);
         return NULL;
@@ -78,6 +72,11 @@ void bench_close(struct bench *bench)
 bool bench_tripped(const struct bench *bench)
 {
     return bench->capture.trip.cause != TRIP_NONE;
+}
+
+const struct attendant *bench_attendant(const struct bench *bench)
+{
+    return bench->rig->driver->attendant;
 }
 
 const struct mode *bench_catheter(const struct bench *bench)
@@ -111,7 +110,7 @@ static void drain(struct bench *bench)
 static void collect(struct bench *bench, const struct acquisition *acquisition)
 {
     double reached_s = bench->clock_s + (double)bench->capture.count * TICK_S;
-    if (bench->twin && reached_s >= bench->rig->twin.fault_at_s[FAULT_QUEUE_FULL])
+    if (reached_s >= bench->rig->driver->fault_at_s(bench->rig, FAULT_QUEUE_FULL))
         return; // the injected fault is a collector that has stalled
     drain(bench);
     const struct observer observers[] = {acquisition->observer, bench->observer};
@@ -179,8 +178,9 @@ static bool run_paced(struct bench *bench, const struct acquisition *acquisition
 bool bench_acquire(struct bench *bench, const struct acquisition *acquisition, struct error *error)
 {
     struct daq *daq = bench->daq;
-    // A card's scan is fixed, so all that is wired is recorded.
-    unsigned channels = bench->twin ? PRESSURE_CHANNELS | acquisition->channels : daq->channels;
+    unsigned channels = PRESSURE_CHANNELS | acquisition->channels;
+    if (bench->rig->driver->fixed_scan)
+        channels = daq->channels;
     struct daq_acquisition start = {
         acquisition->seed, bench->clock_s, channels,
         acquisition->arm ? *acquisition->arm : (struct arm){.stiffness = 1, .poisson = NAN}};

@@ -22,8 +22,8 @@ struct observer {
 
 struct bench {
     const struct rig *rig;
-    struct daq *daq;
-    struct daq *twin; // NULL on hardware
+    struct daq *daq;   // with any Modbus devices that the tick drives
+    struct daq *plant; // the driver's own, beneath them
     struct bridge_settings bridge;
     struct queue *queue;
     struct observer observer;
@@ -57,6 +57,8 @@ struct acquisition {
 // the acquisition could not start; `error` says which.
 bool bench_acquire(struct bench *bench, const struct acquisition *acquisition, struct error *error);
 bool bench_tripped(const struct bench *bench);
+// NULL if a person must attend. Its functions take the bench's `plant`.
+const struct attendant *bench_attendant(const struct bench *bench);
 // The catheter's dynamics: as the rig file states them, or else as measured, or else NULL.
 const struct mode *bench_catheter(const struct bench *bench);
 // Chooses, from what identification found of the catheter, how later acquisitions get their

@@ -18,7 +18,7 @@
 // Named after the card, so that two rig files for one card exclude each other.
 static int open_lock_file(const struct rig *rig)
 {
-    char *identity = path_absolute(rig->simulated ? rig->path : rig->card.device);
+    char *identity = path_absolute(rig->driver->device_path(rig));
     char *path =
         text_printf("%s/pulserig-%.16s.lock", access("/run/lock", W_OK) == 0 ? "/run/lock" : "/tmp",
                     hash_bytes(identity, strlen(identity)).hex);

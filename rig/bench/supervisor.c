@@ -2,9 +2,7 @@
 #include "rig/bench/supervisor.h"
 
 #include "common/clock.h"
-#include "daq/comedi/card.h"
 #include "daq/modbus/devices.h"
-#include "daq/twin/twin.h"
 #include "rig/loop/interrupt.h"
 
 #include <errno.h>
@@ -24,9 +22,7 @@ static struct daq *open_outputs(const struct rig *rig, struct error *error)
     error_set(
         error,
         "a device did not take its safe value; cut the power by hand, then run 'pulserig doctor'");
-    return devices_wrap(rig->simulated ? twin_new(&rig->twin, 0, false)
-                                       : card_open(&rig->card, true, error),
-                        &rig->modbus);
+    return devices_wrap(rig->driver->open_outputs(rig, error), &rig->modbus);
 }
 
 bool rig_make_safe(const struct rig *rig, struct error *error)

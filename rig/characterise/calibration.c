@@ -3,7 +3,7 @@
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "daq/twin/twin.h"
+
 #include "rig/characterise/survey.h"
 #include "rig/ui/prompt.h"
 
@@ -26,8 +26,9 @@ static void look_at_gauge(void *context, const struct capture *capture)
     const struct mark *latest = capture->count ? &capture->marks[capture->count - 1] : NULL;
     if (!latest || latest->phase != PHASE_SWEEP || latest->segment != gauge->segment)
         return;
-    if (gauge->bench->twin)
-        gauge->sum += twin_gauge_mmhg(gauge->bench->twin, gauge->channel);
+    const struct attendant *attendant = bench_attendant(gauge->bench);
+    if (attendant)
+        gauge->sum += attendant->gauge_mmhg(gauge->bench->plant, gauge->channel);
     else if (!gauge->looks)
         fprintf(stderr, "\n\aRead the gauge on the %s now.\n",
                 gauge->channel == CHANNEL_CUFF ? "cuff" : "line, level with the artery,");
@@ -61,7 +62,7 @@ static bool take_point(struct survey *survey, enum channel channel, double top, 
         return false;
     *span = capture_segment(&survey->bench->capture, gauge.segment);
     *reference = gauge.sum / gauge.looks;
-    return survey->bench->twin ||
+    return bench_attendant(survey->bench) ||
            prompt_number(reference, "What did the gauge show, in mmHg?", error);
 }
 
@@ -190,7 +191,7 @@ static bool gauge_tonometer(struct survey *survey, struct columns *points, struc
         struct arm arm = {.stiffness = 1,
                           .poisson = NAN,
                           .hold_down_mmhg = points->x[i] = survey->session.gauge_mmhg[i]};
-        if (!survey->bench->twin) {
+        if (!bench_attendant(survey->bench)) {
             fprintf(stderr, "\nBring the tonometer's chamber to about %g mmHg.\n", points->x[i]);
             if (!prompt_number(&points->x[i], "What does the gauge show, in mmHg?", error))
                 return false;

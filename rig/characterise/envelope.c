@@ -176,9 +176,9 @@ bool survey_piezo(struct survey *survey, struct error *error)
         snprintf(label, sizeof label, "%s at rest, at 1 Hz", name);
         step_value(survey->step, key, label, gain[0], 0.02 * gain[0], "V/mmHg");
     }
-    if (survey->rig.simulated || survey->rig.card.lines[LINE_MOTION].present)
+    if (rig_has_line(&survey->rig, LINE_MOTION))
         return measure_motion(survey, MOTION_LIFTING, error) &&
-               (!survey->rig.simulated || measure_motion(survey, MOTION_TWISTING, error));
+               (!bench_attendant(survey->bench) || measure_motion(survey, MOTION_TWISTING, error));
     step_note(survey->step, "The response to motion was not measured: that needs a shaker at 2.3 "
                             "Hz on daq.outputs.motion.");
     return true;

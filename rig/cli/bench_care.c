@@ -122,7 +122,7 @@ static void examine_channels(struct examination *examination, const struct captu
 static void examine_timing(struct examination *examination, const struct bench *bench)
 {
     const struct timing *timing = &bench->timing;
-    enum finding if_bad = examination->rig->simulated ? DOUBTFUL : FAULTY;
+    enum finding if_bad = examination->rig->driver->powered ? FAULTY : DOUBTFUL;
     bool granted = bench->realtime.fifo && bench->realtime.locked;
     say(examination, granted ? FINE : if_bad, "scheduling: %s%s", bench->realtime.description,
         granted ? "" : "; " REALTIME_REMEDY);
@@ -180,7 +180,7 @@ enum exit_code command_doctor(struct arguments *arguments)
     }
     if (!in_use) // a second master on a serial line would upset the run
         examine_modbus(&examination);
-    if (!rig.simulated)
+    if (rig.driver->powered)
         examine_safeguards(&examination);
     bench_close(bench);
     rig_free(&rig);

@@ -47,7 +47,7 @@ static bool check_reach(const struct plan *plan, const struct rig *rig, bool *ch
     struct rig quiet = *rig;
     struct phantom phantom = {0};
     struct bridge_settings bridge = rig->bridge;
-    bridge.steps = rig->simulated ? rig->twin.motor.pwm_steps : 512;
+    bridge.steps = rig->driver->duty_steps(rig);
     quiet.modbus = (struct modbus_settings){0};
     quiet.twin.regulated = false;
     struct needs needs = preflight_needs(plan, &quiet);
@@ -57,8 +57,9 @@ static bool check_reach(const struct plan *plan, const struct rig *rig, bool *ch
     for (size_t i = 0; i < FAULT_KIND_COUNT; i++)
         quiet.twin.fault_at_s[i] = INFINITY;
     struct error ignored; // a twin that trips is a fault for the run to find
-    struct bench *bench =
-        rig->simulated ? bench_open(&quiet, (struct bench_options){plan->seed}, &ignored) : NULL;
+    struct bench *bench = rig->driver->powered
+                              ? NULL
+                              : bench_open(&quiet, (struct bench_options){plan->seed}, &ignored);
     *checked = (!rig->phantom.used || phantom_from_json(&phantom, rig->phantom.used, &ignored)) &&
                (!phantom_lacks(&phantom, needs) ||
                 (bench && identify_missing(bench, plan->seed, needs, &phantom, &ignored)));

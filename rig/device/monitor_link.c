@@ -4,7 +4,7 @@
 #include "common/file.h"
 #include "common/process.h"
 #include "daq/modbus/bus.h"
-#include "daq/twin/twin.h"
+
 #include "estimator/host/reading.h"
 #include "rig/ui/prompt.h"
 
@@ -16,7 +16,7 @@ static const struct process_limits command_limits = {60, 0, MEBIBYTE};
 
 enum monitor_source monitor_source_on(const struct monitor_plan *plan, const struct rig *rig)
 {
-    if (plan->source != SOURCE_BENCH || rig->simulated)
+    if (plan->source != SOURCE_BENCH || rig->driver->attendant)
         return plan->source;
     return rig->modbus.devices[ROLE_MONITOR].present ? SOURCE_MODBUS : SOURCE_OPERATOR;
 }
@@ -65,16 +65,16 @@ static bool has_point(const struct cue *cue, enum point_name name)
 static void give(struct cue *cue)
 {
     struct bus *bus = bus_new(&cue->bench->rig->modbus);
-    bool has_line = cue->bench->twin || cue->bench->rig->card.lines[LINE_MONITOR_START].present;
+    bool has_line = rig_has_line(cue->bench->rig, LINE_MONITOR_START);
     if (cue->helper > 0)
         send(cue->helper_socket, "g", 1, MSG_NOSIGNAL);
     else if (cue->action == CUE_START && has_point(cue, POINT_START))
         bus_write(bus, ROLE_MONITOR, POINT_START, 1, &cue->failure);
     else if (cue->action == CUE_READ_MANOMETER && has_point(cue, POINT_MANOMETER))
         bus_read(bus, ROLE_MONITOR, POINT_MANOMETER, &cue->mmhg, &cue->failure);
-    else if (cue->action == CUE_READ_MANOMETER && cue->bench->twin)
-        cue->mmhg = twin_manometer_mmhg(cue->bench->twin);
-    else if (cue->action == CUE_START ? !has_line : !cue->bench->twin)
+    else if (cue->action == CUE_READ_MANOMETER && bench_attendant(cue->bench))
+        cue->mmhg = bench_attendant(cue->bench)->manometer_mmhg(cue->bench->plant);
+    else if (cue->action == CUE_START ? !has_line : !bench_attendant(cue->bench))
         fprintf(stderr, "\n\a%s\n",
                 cue->action == CUE_START ? "Press the monitor's start button now."
                 : cue->action == CUE_LEAVE_SERVICE
@@ -135,7 +135,7 @@ bool cue_finish(struct cue *cue, bool taken, struct error *error)
     }
     if (!taken || cue->failure.text[0])
         return taken && FAIL(error, "%s", cue->failure.text);
-    return cue->action != CUE_READ_MANOMETER || !isnan(cue->mmhg) || cue->bench->twin ||
+    return cue->action != CUE_READ_MANOMETER || !isnan(cue->mmhg) || bench_attendant(cue->bench) ||
            prompt_number(&cue->mmhg, "What pressure did the monitor show, in mmHg?", error);
 }
 
@@ -144,7 +144,7 @@ bool monitor_set_service(const struct monitor_plan *plan, const struct bench *be
 {
     char line[8];
     if (!plan->service_command)
-        return bench->twin ||
+        return bench_attendant(bench) ||
                prompt_line(line, sizeof line, "%s, then press Enter. ",
                            on ? "Put the monitor in its manometer mode"
                               : "Return the monitor to its normal mode") ||
@@ -236,15 +236,16 @@ static json_t *fetch_from_operator(struct error *error)
 json_t *monitor_fetch(const struct monitor_plan *plan, const struct bench *bench,
                       struct error *error)
 {
-    struct monitor_display shown =
-        bench->twin ? twin_monitor_display(bench->twin) : (struct monitor_display){0};
+    struct monitor_display shown = bench_attendant(bench)
+                                       ? bench_attendant(bench)->monitor_display(bench->plant)
+                                       : (struct monitor_display){0};
     switch (monitor_source_on(plan, bench->rig)) {
     case SOURCE_COMMAND:
         return fetch_by_command(plan, error);
     case SOURCE_MODBUS:
         return fetch_by_modbus(bench->rig, error);
     case SOURCE_OPERATOR:
-        if (bench->twin)
+        if (bench_attendant(bench))
             fprintf(stderr, "\nThe simulated monitor shows %g/%g %s", shown.sbp, shown.dbp,
                     shown.error ? shown.error : "");
         return fetch_from_operator(error);

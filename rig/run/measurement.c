@@ -193,7 +193,7 @@ static bool describe(struct attempt *attempt)
     json_put_text(measurement, "status", "ok");
     json_put_count(measurement, "index", attempt->index);
     json_put_text(measurement, "condition", attempt->subject->condition);
-    if (run->rig.simulated || run->plan.virtual_artery) // a real arm has only its own
+    if (run->rig.driver->sets_arm || run->plan.virtual_artery) // a real arm has only its own
         json_put_number(measurement, "stiffness", attempt->subject->arm.stiffness);
     json_put_count(measurement, "attempts", attempt->number + 1);
     json_put_number(measurement, "duration_s",

@@ -185,7 +185,8 @@ struct needs preflight_needs(const struct plan *plan, const struct rig *rig)
     bool inflates =
         !plan->monitor.present || plan->pneumatic_count || (tube && !rig->phantom.has_tube);
     // Beside a monitor, sweeps for the pump's sake alone are made only if nobody must be asked.
-    bool unattended = rig_drives_cuff(rig) && (plan->monitor.service_command || rig->simulated);
+    bool unattended =
+        rig_drives_cuff(rig) && (plan->monitor.service_command || rig->driver->attendant);
     struct needs needs = {.tube = tube, .sweeps = inflates || unattended};
     needs.cuff = !rig_has_regulator(rig) &&
                  (inflates || (needs.sweeps && phantom_lacks_pump(&rig->phantom, needs)));

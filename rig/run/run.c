@@ -238,8 +238,8 @@ static enum exit_code operate(struct run *run, const char *path, struct error *e
 {
     // Hardware is not powered without a folder to record in. The twin waits, so that a protocol
     // beyond its reach leaves nothing behind.
-    bool must_power =
-        !run->rig.simulated && phantom_lacks(&run->phantom, preflight_needs(&run->plan, &run->rig));
+    bool must_power = run->rig.driver->powered &&
+                      phantom_lacks(&run->phantom, preflight_needs(&run->plan, &run->rig));
     if (must_power && !open_folder(run, path, error))
         return complain(EXIT_BAD_INPUT, error);
     bool going = identify(run, error);

@@ -75,7 +75,7 @@ static size_t worker_count(const struct run *run)
     bool outside =
         plan->monitor.present && (monitor_source_on(&plan->monitor, &run->rig) != SOURCE_BENCH ||
                                   plan->monitor.start_command);
-    if (run->bench->daq->paced || run->live || outside || twin_has_faults(&run->rig.twin))
+    if (run->bench->daq->paced || run->live || outside || rig_injects_faults(&run->rig))
         return 1;
     size_t due = 0;
     for (size_t i = 0; i < plan_measurement_count(plan); i++)

@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "common/units.h"
 #include "protocols/shipped.h"
+#include "rig/setup/drivers.h"
 
 #define MONITOR_CUFF_RANGE_MMHG 400
 
@@ -39,8 +40,8 @@ static void read_calibrations(struct rig *rig, struct section daq)
         rig->calibrations[i] = (struct calibration){1, 0};
         if (config_has(all, channel_labels[i])) {
             calibration_read(&rig->calibrations[i], config_section(all, channel_labels[i]));
-        } else if (stored &&
-                   !(rig->simulated && json_is_true(json_at(rig->used, "twin.from_phantom")))) {
+        } else if (stored && !(rig->driver == &twin_driver &&
+                               json_is_true(json_at(rig->used, "twin.from_phantom")))) {
             rig->calibrations[i] = (struct calibration){json_number_at(stored, "slope"),
                                                         json_number_at(stored, "offset")};
             json_object_set(all.used, channel_labels[i], stored);
@@ -105,9 +106,15 @@ static void read_twin(struct rig *rig, struct section section, enum rig_purpose 
     rig->twin.regulated = rig_has_regulator(rig);
 }
 
+static const struct driver *read_driver(struct section daq)
+{
+    const struct driver *const drivers[] = {&twin_driver, &comedi_driver};
+    const char *const names[] = {twin_driver.name, comedi_driver.name, NULL};
+    return drivers[config_choice(daq, "driver", names, 0)];
+}
+
 bool rig_read(struct rig *rig, struct config *config, enum rig_purpose purpose, struct error *error)
 {
-    static const char *const drivers[] = {"twin", "comedi", NULL};
     struct section root = config_root(config);
     *rig = (struct rig){.path = text_copy(config_name(root)), .used = json_incref(root.used)};
     config_text(root, "name", NULL);
@@ -118,18 +125,18 @@ bool rig_read(struct rig *rig, struct config *config, enum rig_purpose purpose, 
         config_fail(root, "phantom", "%s", error->text);
 
     struct section daq = config_section(root, "daq");
-    rig->simulated = config_choice(daq, "driver", drivers, 0) == 0;
+    rig->driver = read_driver(daq);
     struct section bridge = config_section(daq, "bridge");
-    if (!rig->simulated)
+    if (rig->driver == &comedi_driver)
         card_read_settings(&rig->card, daq, bridge);
     read_bridge(&rig->bridge, bridge);
     read_limits(&rig->limits, config_section(daq, "limits"),
-                rig->simulated && purpose == RIG_FOR_MONITOR);
+                rig->driver == &twin_driver && purpose == RIG_FOR_MONITOR);
     levels_read(&rig->levels, daq);
     read_catheter(rig, daq);
     check_stored_model(rig, root);
     modbus_read_settings(&rig->modbus, daq);
-    if (rig->simulated || config_has(root, "twin"))
+    if (rig->driver == &twin_driver || config_has(root, "twin"))
         read_twin(rig, config_section(root, "twin"), purpose);
     read_calibrations(rig, daq);
     bool sound = config_finish(config, error);
@@ -156,27 +163,4 @@ void rig_free(struct rig *rig)
     json_decref(rig->used);
     free(rig->path);
     *rig = (struct rig){0};
-}
-
-unsigned rig_channels(const struct rig *rig)
-{
-    return rig->simulated ? PRESSURE_CHANNELS | PIEZO_CHANNELS | TONOMETER_CHANNELS
-                          : rig->card.channels;
-}
-
-enum channel rig_reference(const struct rig *rig)
-{
-    return rig->catheter_under_cuff ? CHANNEL_PROXIMAL : CHANNEL_CATHETER;
-}
-
-bool rig_has_regulator(const struct rig *rig)
-{
-    return rig->modbus.devices[ROLE_REGULATOR].present;
-}
-
-bool rig_drives_cuff(const struct rig *rig)
-{
-    const struct line_wiring *lines = rig->card.lines;
-    return rig->simulated || rig_has_regulator(rig) ||
-           (lines[LINE_CUFF_PUMP].present && lines[LINE_BLEED].present && lines[LINE_DUMP].present);
 }

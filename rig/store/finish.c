@@ -25,7 +25,7 @@ void record_describe_bench(json_t *record, const struct bench *bench)
     const struct rig *rig = bench->rig;
     json_t *about = json_put_object(record, "bench"), *timing = json_put_object(record, "timing");
     const char *name = json_text_at(rig->used, "name");
-    json_object_set_new(record, "simulated", json_boolean(rig->simulated));
+    json_object_set_new(record, "simulated", json_boolean(rig->driver->simulated));
     json_object_set_new(about, "description",
                         json_printf("%s%s%s", name, *name ? ": " : "", bench->daq->description));
     const struct mode *catheter = bench_catheter(bench);

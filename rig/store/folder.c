@@ -137,9 +137,12 @@ bool folder_write_recording(const struct folder *folder, const char *stem,
     const struct signal *first = recording->signals;
     if (!first->count)
         return true; // EDF holds whole seconds
-    struct edf_details details = {
-        daq_is_wide(bench->daq),
-        bench->twin ? 0 : time(NULL) - (time_t)((double)first->count / first->rate_hz), stem};
+    struct edf_details details = {daq_is_wide(bench->daq),
+                                  bench->rig->driver->simulated
+                                      ? 0
+                                      : time(NULL) -
+                                            (time_t)((double)first->count / first->rate_hz),
+                                  stem};
     char *name = text_printf(RECORDINGS "/%s.%s", stem, details.wide ? "bdf" : "edf"),
          *path = path_join(folder->path, name), *parent = path_beside(path, ".");
     struct hash hash;

@@ -103,7 +103,7 @@ struct live *live_start(struct bench *bench, const json_t *record, unsigned port
     unsigned char secret[32];
     live->bench = bench;
     live->feed.status = json_pack("{s:s, s:b}", "name", json_text_at(record, "name"), "simulated",
-                                  bench->twin != NULL);
+                                  bench->rig->driver->simulated);
     pthread_mutex_init(&live->feed.mutex, NULL);
     if (getentropy(secret, sizeof secret) == 0) {
         text_store(live->token, sizeof live->token, hash_bytes(secret, sizeof secret).hex);

@@ -173,7 +173,7 @@ static void watch_speed(void *context, const struct capture *capture)
 START_TEST(braking_never_turns_the_pump_backwards)
 {
     struct rigging *rigging = rigging_new("twin: {motor: {inertia_kg_m2: 1.2e-4}}", 1);
-    struct watch watch = {rigging->bench->twin, 0};
+    struct watch watch = {rigging->bench->plant, 0};
     rigging->bench->observer = (struct observer){watch_speed, &watch};
     play_pulse(rigging, (struct pulse){130, 10, 173, 0.22}, CONTROL_CLOSED_LOOP);
     ck_assert_double_lt(

@@ -51,7 +51,7 @@ static double true_error(struct rigging *rigging, const struct phantom *phantom,
     struct segments segments = deflation_from(pulse.sbp + 25, pulse.dbp - 30);
     struct watched *watched = memory_new(1, sizeof *watched);
     watched->task.step = watched_step;
-    watched->twin = rigging->bench->twin;
+    watched->twin = rigging->bench->plant;
     watched->play =
         play_new(rigging->bench, (struct play_setup){phantom, &waveform, .tolerance_mmhg = 50,
                                                      .segments = &segments});

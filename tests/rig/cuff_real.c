@@ -41,7 +41,7 @@ struct watched {
 static bool watched_step(struct task *task, const struct readings *readings, struct demand *demand)
 {
     struct watched *watched = (struct watched *)task;
-    double truth = twin_probe(watched->rigging->bench->twin).bladder_mmhg;
+    double truth = twin_probe(watched->rigging->bench->plant).bladder_mmhg;
     watched->bladder[watched->count++] = truth;
     watched->segment_from[watched->cycle.segment + 1] = watched->count;
     bool going = watched->count < MOST_TICKS &&

@@ -45,7 +45,7 @@ static struct trip trip_under(const char *kind, double at_s)
     ck_assert(!rigging_play(rigging, &waveform, &segments, CONTROL_CLOSED_LOOP).finished);
 
     struct trip trip = rigging->bench->capture.trip;
-    struct twin_probe probe = twin_probe(rigging->bench->twin);
+    struct twin_probe probe = twin_probe(rigging->bench->plant);
     const struct outputs *outputs = &probe.outputs;
     ck_assert(outputs->duty == 0 && !outputs->enable && outputs->cuff_pump == 0 && !outputs->seal &&
               outputs->cuff_mmhg == 0);
