@@ -13,10 +13,10 @@ struct bridge_settings {
 };
 
 struct bridge {
-    double duty;
+    double duty; // -1 to 1; 0 while the bridge is off
     bool enable;
-    bool reversed; // the direction last driven
-    unsigned pause_left;
+    bool reversed;       // the direction last driven
+    unsigned pause_left; // ticks
 };
 
 // One tick. Starts from {0}. A duty that is not a number turns the bridge off.
