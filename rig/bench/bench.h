@@ -4,6 +4,7 @@
 #define RIG_BENCH_BENCH_H
 
 #include "rig/bench/capture.h"
+#include "rig/bench/capture_recording.h"
 #include "rig/bench/supervisor.h"
 #include "rig/loop/realtime.h"
 #include "rig/loop/timing.h"

@@ -2,13 +2,12 @@
 #ifndef RIG_BENCH_CAPTURE_H
 #define RIG_BENCH_CAPTURE_H
 
-#include "common/signal.h"
 #include "daq/daq.h"
-#include "pump/mode.h"
 #include "rig/loop/queue.h"
 #include "rig/loop/task.h"
 #include "rig/loop/zero.h"
 
+// What a frame says beside its traces.
 struct mark {
     uint8_t phase, segment;
     bool saturated, enabled;
@@ -23,7 +22,9 @@ enum reference {
 
 static inline enum channel reference_channel(enum reference reference)
 {
-    return reference == REFERENCE_CATHETER ? CHANNEL_CATHETER : CHANNEL_PROXIMAL;
+    if (reference == REFERENCE_CATHETER)
+        return CHANNEL_CATHETER;
+    return CHANNEL_PROXIMAL;
 }
 
 struct capture {
@@ -37,6 +38,7 @@ struct capture {
     struct trip trip;
 };
 
+// The ticks from `from` up to, but not including, `to`.
 struct span {
     size_t from, to;
 };
@@ -46,7 +48,7 @@ static inline size_t span_length(struct span span)
     return span.to - span.from;
 }
 
-// Empties it for another take, and keeps its memory.
+// Empties it for another acquisition, and keeps its memory.
 void capture_reset(struct capture *capture, unsigned channels);
 void capture_add(struct capture *capture, const struct frame *frame);
 // Resamples ticks of `tick_s` to the nominal rate.
@@ -56,16 +58,5 @@ void capture_free(struct capture *capture);
 // From the first tick in phase `first` or later, to the last in `last` or earlier.
 struct span capture_phases(const struct capture *capture, enum phase first, enum phase last);
 struct span capture_segment(const struct capture *capture, unsigned segment);
-
-// The span as a recording: decimated, and rounded to the integers of its file. If `catheter` is
-// given, that channel is corrected for it, and kept as it was under `catheter_raw`. A reference
-// other than the catheter is added as `reference`.
-struct recording capture_recording(const struct capture *capture, struct span span,
-                                   unsigned rate_hz, const struct daq *daq,
-                                   const struct mode *catheter);
-// The signal that shows the true pressure.
-const struct signal *recording_reference(const struct recording *recording);
-// Whether recordings need BDF+.
-bool daq_is_wide(const struct daq *daq);
 
 #endif

@@ -3,7 +3,7 @@
 #define RIG_RUN_ASSESS_H
 
 #include "protocols/plan.h"
-#include "rig/bench/capture.h"
+#include "rig/bench/capture_recording.h"
 #include "rig/setup/cuff_model.h"
 
 // `sweep` is in the recording's samples.

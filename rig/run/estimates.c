@@ -9,7 +9,7 @@
 #include "daq/files/files.h"
 #include "estimator/host/host.h"
 #include "reports/record.h"
-#include "rig/bench/capture.h"
+#include "rig/bench/capture_recording.h"
 
 #define LONGEST_LAG_S 0.08 // the pulse reaches another site a little later
 

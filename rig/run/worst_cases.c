@@ -5,7 +5,7 @@
 #include "common/units.h"
 #include "estimator/signal/oscillogram.h"
 #include "reports/record.h"
-#include "rig/bench/capture.h"
+#include "rig/bench/capture_recording.h"
 #include "rig/run/estimates.h"
 
 #include <stdlib.h>
