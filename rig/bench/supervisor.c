@@ -1,11 +1,12 @@
-// The supervisor.
+// Forks the supervisor, which watches the tick's lease and the run's end of a pipe.
 #include "rig/bench/supervisor.h"
 
 #include "common/clock.h"
+#include "common/memory.h"
 #include "daq/comedi/card.h"
 #include "daq/modbus/devices.h"
 #include "daq/twin/twin.h"
-#include "rig/loop/interrupt.h"
+#include "rig/loop/shared_memory.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -16,7 +17,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { LOOK_MS = 5 };
+enum { LOOK_MS = 5 }; // between looks at the lease; short beside the shortest lease
 
 // A card that will not open does not keep the Modbus devices from being switched off.
 static struct daq *open_outputs(const struct rig *rig, struct error *error)
@@ -24,9 +25,9 @@ static struct daq *open_outputs(const struct rig *rig, struct error *error)
     error_set(
         error,
         "a device did not take its safe value; cut the power by hand, then run 'pulserig doctor'");
-    return devices_wrap(rig->simulated ? twin_new(&rig->twin, 0, false)
-                                       : card_open(&rig->card, true, error),
-                        &rig->modbus);
+    if (rig->simulated)
+        return devices_wrap(twin_new(&rig->twin, 0, false), &rig->modbus);
+    return devices_wrap(card_open(&rig->card, true, error), &rig->modbus);
 }
 
 bool rig_make_safe(const struct rig *rig, struct error *error)
@@ -37,28 +38,51 @@ bool rig_make_safe(const struct rig *rig, struct error *error)
     return safe;
 }
 
-static void supervise(const struct rig *rig, struct lease *lease, int lifeline)
+// In a session of its own and under another name, so that what kills the run spares it.
+static void detach(void)
 {
-    // In a session of its own and under another name, so that what kills the run spares it.
+    static const int ignored[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE};
     setsid();
     prctl(PR_SET_NAME, "rig-supervisor");
-    const int spared[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGPIPE};
-    for (size_t i = 0; i < sizeof spared / sizeof *spared; i++)
-        signal(spared[i], SIG_IGN);
+    for (size_t i = 0; i < COUNT_OF(ignored); i++)
+        signal(ignored[i], SIG_IGN);
+}
+
+// Waits for up to LOOK_MS. Nothing is ever written to the pipe, so any event means that it closed.
+static bool run_has_ended(int lifeline)
+{
+    struct pollfd pipe_end = {.fd = lifeline, .events = POLLIN};
+    return poll(&pipe_end, 1, LOOK_MS) > 0;
+}
+
+static bool has_just_run_out(const struct lease *lease)
+{
+    int64_t until_ns = lease->until_ns;
+    return until_ns != 0 && !lease->lapsed && clock_now_ns() >= until_ns;
+}
+
+// `failure` is what to say if an output does not take its safe value.
+static void step_in(struct daq *daq, struct lease *lease, const char *event, const char *failure)
+{
+    lease->lapsed = true;
+    const char *outcome = failure;
+    if (daq->backend->make_safe(daq))
+        outcome = "the supervisor made the outputs safe";
+    fprintf(stderr, "pulserig: the run %s; %s\n", event, outcome);
+}
+
+// The whole life of the child process.
+static _Noreturn void supervise(const struct rig *rig, struct lease *lease, int lifeline)
+{
+    detach();
     struct error error;
     struct daq *daq = open_outputs(rig, &error);
-    for (bool orphaned = false; !orphaned;) {
-        orphaned = poll(&(struct pollfd){lifeline, POLLIN, 0}, 1, LOOK_MS) > 0;
-        int64_t until_ns = lease->until_ns;
-        // Once more when the run ends, in case it woke up and wrote before it saw the lapse.
-        if (!until_ns || (!orphaned && (lease->lapsed || clock_now_ns() < until_ns)))
-            continue;
-        lease->lapsed = true;
-        bool safe = daq->backend->make_safe(daq);
-        fprintf(stderr, "pulserig: the run %s; %s\n",
-                orphaned ? "ended with its outputs on" : "stopped ticking",
-                safe ? "the supervisor made the outputs safe" : error.text);
-    }
+    while (!run_has_ended(lifeline))
+        if (has_just_run_out(lease))
+            step_in(daq, lease, "stopped ticking", error.text);
+    // Even after a lapse, in case the run woke up and wrote before it saw that.
+    if (lease->until_ns != 0)
+        step_in(daq, lease, "ended with its outputs on", error.text);
     _exit(0);
 }
 
@@ -68,26 +92,33 @@ bool supervisor_start(struct supervisor *supervisor, const struct rig *rig, stru
     if (pipe(ends) != 0)
         return FAIL(error, "the supervisor cannot start: %s; raise the limit on open files",
                     strerror(errno));
-    *supervisor = (struct supervisor){shared_memory_new(sizeof *supervisor->lease), -1, ends[1]};
-    fcntl(ends[1], F_SETFD, FD_CLOEXEC);
+    int watched_end = ends[0];
+    supervisor->lifeline = ends[1];
+    supervisor->lease = shared_memory_new(sizeof *supervisor->lease);
+    // A program that the run starts must not hold the lifeline open.
+    fcntl(supervisor->lifeline, F_SETFD, FD_CLOEXEC);
     fflush(NULL);
     supervisor->process = fork();
     if (supervisor->process == 0) {
-        close(ends[1]);
-        supervise(rig, supervisor->lease, ends[0]);
+        close(supervisor->lifeline);
+        supervise(rig, supervisor->lease, watched_end);
     }
-    close(ends[0]);
-    return supervisor->process > 0 ||
-           FAIL(error, "the supervisor cannot start: %s; raise the limit on processes",
-                strerror(errno));
+    close(watched_end);
+    if (supervisor->process < 0)
+        return FAIL(error, "the supervisor cannot start: %s; raise the limit on processes",
+                    strerror(errno));
+    return true;
 }
 
 void supervisor_poll(struct supervisor *supervisor)
 {
-    if (supervisor->process > 0 && waitpid(supervisor->process, NULL, WNOHANG) != 0) {
-        supervisor->process = -1;
-        supervisor->lease->lapsed = true;
-    }
+    if (supervisor->process <= 0)
+        return;
+    bool running = waitpid(supervisor->process, NULL, WNOHANG) == 0;
+    if (running)
+        return;
+    supervisor->process = -1;
+    supervisor->lease->lapsed = true;
 }
 
 void supervisor_stop(struct supervisor *supervisor)

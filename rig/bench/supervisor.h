@@ -2,22 +2,15 @@
 #ifndef RIG_BENCH_SUPERVISOR_H
 #define RIG_BENCH_SUPERVISOR_H
 
+#include "rig/loop/lease.h"
 #include "rig/setup/rig_file.h"
 
-#include <stdatomic.h>
-#include <stdint.h>
 #include <sys/types.h>
-
-// Permission to drive the outputs, which lapses unless it is renewed. In shared memory.
-struct lease {
-    _Atomic int64_t until_ns; // 0 while the outputs are safe
-    atomic_bool lapsed;
-};
 
 struct supervisor {
     struct lease *lease;
-    pid_t process;
-    int lifeline; // closes when this process ends, however it ends
+    pid_t process; // -1 once it has gone
+    int lifeline;  // closes when this process ends, however it ends
 };
 
 bool supervisor_start(struct supervisor *supervisor, const struct rig *rig, struct error *error);

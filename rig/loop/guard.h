@@ -1,26 +1,32 @@
 // The safety checks of one tick. Arithmetic only.
+//
+// To add a trip:
+//   1. Add its cause to daq/trip.h, and its name and remedy to daq/trip.c.
+//   2. Write a check in guard.c, and list it in `checks` at the end of that file. What it must
+//      remember between ticks goes in `struct guard`. A limit that users may set goes in
+//      `struct limits`, in rig/setup/rig_file.h.
+//   3. Test both sides of its limit in tests/rig/guard.c, and list it in docs/hardware.md.
+// The tick does the rest: it makes the outputs safe, and keeps the cause.
 #ifndef RIG_LOOP_GUARD_H
 #define RIG_LOOP_GUARD_H
 
 #include "rig/loop/cuff_guard.h"
 #include "rig/loop/line_guard.h"
-#include "rig/loop/task.h"
-#include "rig/setup/rig_file.h"
 
-#include <stddef.h>
-
+// A sensor's count that stands still while it ought to move.
 struct stillness {
     uint32_t count;
     unsigned ticks;
-    double least_duty, most_duty; // while the count has stood still
+    double least_duty, most_duty; // over those ticks
 };
 
-// Starts from {rig, daq, channels}.
 struct guard {
+    // Given:
     const struct rig *rig;
     const struct daq *daq;
     unsigned channels;
 
+    // The rest starts from 0.
     struct stillness still[PRESSURE_CHANNEL_COUNT];
     double duty, current_a; // smoothed
     unsigned inflated_ticks, sunk_ticks;

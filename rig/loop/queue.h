@@ -4,7 +4,6 @@
 
 #include "common/channel.h"
 
-#include <stdalign.h>
 #include <stdatomic.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -25,12 +24,16 @@ struct frame {
     bool saturated, enabled;
 };
 
-enum { QUEUE_FRAMES = 1 << 14, CACHE_LINE = 64 };
+enum {
+    QUEUE_FRAMES = 1 << 14, // 16 s; a power of two, so that the counters may wrap
+    CACHE_LINE = 64,        // bytes
+};
 
-// Starts from {0}.
+// Starts from {0}. Each counter only grows, and only one thread changes it: it is stored with
+// release after the frame is copied, and the other thread loads it with acquire.
 struct queue {
     atomic_size_t written;
-    char apart[CACHE_LINE];
+    char apart[CACHE_LINE]; // so that the two threads do not contend for one line
     atomic_size_t taken;
     struct frame frames[QUEUE_FRAMES];
 };
@@ -39,7 +42,8 @@ struct queue {
 static inline bool queue_push(struct queue *queue, const struct frame *frame)
 {
     size_t written = atomic_load_explicit(&queue->written, memory_order_relaxed);
-    if (written - atomic_load_explicit(&queue->taken, memory_order_acquire) == QUEUE_FRAMES)
+    size_t taken = atomic_load_explicit(&queue->taken, memory_order_acquire);
+    if (written - taken == QUEUE_FRAMES)
         return false;
     queue->frames[written % QUEUE_FRAMES] = *frame;
     atomic_store_explicit(&queue->written, written + 1, memory_order_release);
@@ -50,7 +54,8 @@ static inline bool queue_push(struct queue *queue, const struct frame *frame)
 static inline bool queue_pop(struct queue *queue, struct frame *frame)
 {
     size_t taken = atomic_load_explicit(&queue->taken, memory_order_relaxed);
-    if (taken == atomic_load_explicit(&queue->written, memory_order_acquire))
+    size_t written = atomic_load_explicit(&queue->written, memory_order_acquire);
+    if (taken == written)
         return false;
     *frame = queue->frames[taken % QUEUE_FRAMES];
     atomic_store_explicit(&queue->taken, taken + 1, memory_order_release);

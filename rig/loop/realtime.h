@@ -5,12 +5,12 @@
 #include <pthread.h>
 #include <stdbool.h>
 
-#define REALTIME_PRIORITY 80
+#define REALTIME_PRIORITY 80 // above the kernel's interrupt threads, which run at 50
 #define REALTIME_REMEDY                                                                            \
     "give your user 'rtprio 90' and 'memlock unlimited' in /etc/security/limits.conf"
 
 struct realtime {
-    bool fifo, locked;
+    bool fifo, locked; // whether SCHED_FIFO, and locked memory, are granted
     int cpu;
     int latency_request; // held open, it keeps the processors out of deep sleep
     void *stack;

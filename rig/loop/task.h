@@ -5,6 +5,10 @@
 #include "daq/daq.h"
 #include "pump/bridge.h"
 
+// Above this a cuff counts as inflated, and daq.limits.inflated_s runs.
+#define CUFF_INFLATED_MMHG 15.0
+
+// In the order in which a measurement passes through them.
 enum phase {
     PHASE_ZERO,
     PHASE_SETTLE,
@@ -29,18 +33,25 @@ struct overdue {
     double limit_s;
 };
 
-// Arrives with safe outputs and nothing expected.
+// What a task asks for in one tick. It arrives with safe outputs and nothing expected.
 struct demand {
     struct outputs outputs; // its duty has yet to pass the bridge's limits
-    double target_mmhg;
+
+    // For one part of a task to pass to another:
     double artery_mmhg;  // arrives as read upstream of the cuff, for the cuff's controller
     double bladder_mmhg; // arrives as the cuff's reading, for a task to correct for the hose
-    double expected_line_mmhg, expected_cuff_mmhg; // for the guard; NaN if unknown
+
+    // For the record:
+    double target_mmhg;
     enum phase phase;
     unsigned segment; // of the cuff's cycle
-    bool saturated, closed_loop;
+    bool saturated;   // the pump is at the bridge's limits
+
+    // For the guard:
+    double expected_line_mmhg, expected_cuff_mmhg; // NaN if unknown
+    bool closed_loop;
     double error_mmhg; // in closed loop: the target less the pressure, as the loop senses them
-    struct overdue cuff_overdue; // the guard trips on it
+    struct overdue cuff_overdue;
 };
 
 // Each task's state starts with this.

@@ -5,85 +5,121 @@
 #include "common/units.h"
 #include "rig/loop/interrupt.h"
 
-#define LEAST_LEASE_S 0.25
-#define PROBE_SPARE_S 300.0
-enum { HEARTBEAT_TICKS = 50 }; // between edges
+// The lease outlasts the limit on lateness, so that a late tick trips with its own cause first.
+#define LEASE_PER_LATE_LIMIT 2.0
+#define LEAST_LEASE_S 0.25     // however tight that limit is
+#define PROBE_SPARE_S 300.0    // beside the time inflated, for a task that states no deadline
+enum { HEARTBEAT_TICKS = 50 }; // between edges, for the watchdog relay's 10 Hz
 
-// Outputs first; the cause is kept, and reported by others afterwards.
+static struct trip trip_without_value(enum trip_cause cause, const char *channel)
+{
+    return (struct trip){.cause = cause, .channel = channel, .value = NAN, .limit = NAN};
+}
+
+// Outputs first; the cause is kept, and reported by others afterwards. Returns false.
 static bool end(struct loop *loop, struct trip trip)
 {
-    if (!loop->daq->backend->make_safe(loop->daq) && trip.cause == TRIP_NONE)
-        trip = (struct trip){TRIP_CARD, "outputs", NAN, NAN, 0};
+    bool safe = loop->daq->backend->make_safe(loop->daq);
+    if (!safe && trip.cause == TRIP_NONE)
+        trip = trip_without_value(TRIP_CARD, "outputs");
     loop->trip = trip;
     loop->trip.at_s = loop->clock_s + (double)loop->ticks * loop->daq->tick_s;
     return false;
 }
 
-// From counts to values. Pressures are rid of spikes, brought to the artery's height, and zeroed.
+// A spike is taken out of the scan too, or the guard would take its count for a rail. Then
+//   pressure at the artery's height = sensor + the column of water between them - offset
+static double convert_pressure(struct loop *loop, struct scan *scan, enum channel channel,
+                               double sensor_mmhg)
+{
+    struct sample raw = {.count = scan->counts[channel], .mmhg = sensor_mmhg};
+    struct sample sound = spike_filter_step(&loop->spikes[channel], raw);
+    scan->counts[channel] = sound.count;
+    return sound.mmhg + loop->rig->levels.column_mmhg[channel] -
+           loop->zero.result.offsets_mmhg[channel];
+}
+
+// From counts to readings.
 static void convert(struct loop *loop, struct scan *scan)
 {
-    for (size_t i = 0; loop->guard.channels >> i; i++) {
+    for (enum channel i = 0; i < CHANNEL_COUNT; i++) {
         if (!(loop->guard.channels & CHANNEL_BIT(i)))
             continue;
         const struct calibration *calibration = &loop->rig->calibrations[i];
-        double value = calibration->slope * scale_apply(&loop->daq->scales[i], scan->counts[i]) +
-                       calibration->offset;
-        if (i < PRESSURE_CHANNEL_COUNT) {
-            struct sample sample =
-                spike_filter_step(&loop->spikes[i], (struct sample){scan->counts[i], value});
-            scan->counts[i] = sample.count;
-            value =
-                sample.mmhg + loop->rig->levels.column_mmhg[i] - loop->zero.result.offsets_mmhg[i];
-        }
+        double nominal = scale_apply(&loop->daq->scales[i], scan->counts[i]);
+        double value = calibration->slope * nominal + calibration->offset;
+        if (i < PRESSURE_CHANNEL_COUNT)
+            value = convert_pressure(loop, scan, i, value);
         loop->readings.values[i] = value;
     }
 }
 
-static bool still_wanted(const struct loop *loop, struct trip *trip)
+// Returns false, with the cause, if the user, the supervisor or the guard stops the rig.
+static bool may_go_on(struct loop *loop, const struct scan *scan, struct trip *trip)
 {
-    if (interrupt_requested())
-        *trip = (struct trip){TRIP_INTERRUPTED, "", NAN, NAN, 0};
-    else if (loop->lease && loop->lease->lapsed)
-        *trip = (struct trip){TRIP_SUPERVISOR, "tick", NAN, NAN, 0};
-    return trip->cause == TRIP_NONE;
+    if (interrupt_requested()) {
+        *trip = trip_without_value(TRIP_INTERRUPTED, "");
+        return false;
+    }
+    if (loop->lease && loop->lease->lapsed) {
+        *trip = trip_without_value(TRIP_SUPERVISOR, "tick");
+        return false;
+    }
+    return guard_check(&loop->guard, scan, &loop->readings, &loop->demand, trip);
 }
 
+// This also bounds the memory that an acquisition's samples can fill.
+static double task_deadline_s(const struct loop *loop)
+{
+    if (loop->task->longest_s == 0)
+        return loop->rig->limits.inflated_s + PROBE_SPARE_S;
+    return loop->task->longest_s;
+}
+
+// The task begins once the sensors are zeroed.
 static bool step_task(struct loop *loop, struct trip *trip)
 {
     struct readings *readings = &loop->readings;
     if (!loop->zero.result.done)
         return zero_step(&loop->zero, readings->values, trip);
-    readings->time_s = (double)loop->task_ticks++ * loop->daq->tick_s;
+    readings->time_s = (double)loop->task_ticks * loop->daq->tick_s;
     readings->resting_mmhg = loop->zero.result.resting_mmhg;
-    // This also bounds the memory that an acquisition's samples can fill.
-    double longest_s = loop->task->longest_s;
-    if (longest_s == 0)
-        longest_s = loop->rig->limits.inflated_s + PROBE_SPARE_S;
-    if (readings->time_s > longest_s) {
-        *trip = (struct trip){TRIP_DEADLINE, "take", readings->time_s, longest_s};
+    loop->task_ticks++;
+    double deadline_s = task_deadline_s(loop);
+    if (readings->time_s > deadline_s) {
+        *trip = (struct trip){.cause = TRIP_DEADLINE,
+                              .channel = "take",
+                              .value = readings->time_s,
+                              .limit = deadline_s};
         return false;
     }
     return loop->task->step(loop->task, readings, &loop->demand);
 }
 
+// Works out this tick's outputs. Returns false if the task is over, or has tripped.
 static bool control(struct loop *loop, bool late, struct trip *trip)
 {
-    struct demand *demand = &loop->demand;
-    *demand = (struct demand){.artery_mmhg = loop->readings.values[rig_reference(loop->rig)],
-                              .bladder_mmhg = loop->readings.values[CHANNEL_CUFF],
-                              .expected_line_mmhg = NAN,
-                              .expected_cuff_mmhg = NAN};
+    loop->demand = (struct demand){
+        .artery_mmhg = loop->readings.values[rig_reference(loop->rig)],
+        .bladder_mmhg = loop->readings.values[CHANNEL_CUFF],
+        .expected_line_mmhg = NAN,
+        .expected_cuff_mmhg = NAN,
+    };
     bool going = step_task(loop, trip);
+
+    struct outputs *outputs = &loop->demand.outputs;
+    struct bridge *bridge = &loop->readings.bridge;
     if (!late) // its pause and slew limit count only ticks that are written
-        bridge_step(&loop->readings.bridge, &loop->bridge, demand->outputs.enable,
-                    demand->outputs.duty);
-    demand->outputs.duty = loop->readings.bridge.duty;
-    demand->outputs.enable = loop->readings.bridge.enable;
-    demand->outputs.heartbeat = !loop->without_heartbeat && loop->ticks / HEARTBEAT_TICKS % 2;
+        bridge_step(bridge, &loop->bridge, outputs->enable, outputs->duty);
+    outputs->duty = bridge->duty;
+    outputs->enable = bridge->enable;
+    bool high_half = (loop->ticks / HEARTBEAT_TICKS) % 2 == 1;
+    outputs->heartbeat = high_half && !loop->without_heartbeat;
     return going;
 }
 
-static bool record(struct loop *loop, struct trip *trip)
+// Returns false if the queue is full.
+static bool record(struct loop *loop)
 {
     const struct demand *demand = &loop->demand;
     struct frame frame = {.phase = (uint8_t)demand->phase,
@@ -97,47 +133,65 @@ static bool record(struct loop *loop, struct trip *trip)
     frame.traces[TRACE_CUFF_PUMP] = (float)demand->outputs.cuff_pump;
     frame.traces[TRACE_BLEED] = (float)demand->outputs.bleed;
     frame.traces[TRACE_BLADDER] = (float)demand->bladder_mmhg;
-    if (queue_push(loop->queue, &frame))
-        return true;
-    *trip = (struct trip){TRIP_QUEUE, "queue", QUEUE_FRAMES + 1, QUEUE_FRAMES, 0};
-    return false;
+    return queue_push(loop->queue, &frame);
 }
 
-static void feed_watchdog(struct loop *loop, const struct scan *scan, int64_t woke_ns)
+static struct trip full_queue_trip(void)
 {
-    int64_t now_ns = clock_now_ns();
-    loop->timing->ticks++;
-    loop->timing->skipped += scan->behind > 0;
-    histogram_add(&loop->timing->wake, scan->wake_ns);
-    histogram_add(&loop->timing->compute, now_ns - woke_ns);
-    loop->lease->until_ns =
-        now_ns + (int64_t)(fmax(2 * loop->rig->limits.late_s, LEAST_LEASE_S) * NS_PER_S);
+    return (struct trip){
+        .cause = TRIP_QUEUE, .channel = "queue", .value = QUEUE_FRAMES + 1, .limit = QUEUE_FRAMES};
+}
+
+static void note_timing(struct timing *timing, const struct scan *scan, int64_t compute_ns)
+{
+    timing->ticks++;
+    if (scan->behind > 0)
+        timing->skipped++;
+    histogram_add(&timing->wake, scan->wake_ns);
+    histogram_add(&timing->compute, compute_ns);
+}
+
+static void renew_lease(struct loop *loop, int64_t now_ns)
+{
+    double lease_s = fmax(LEASE_PER_LATE_LIMIT * loop->rig->limits.late_s, LEAST_LEASE_S);
+    loop->lease->until_ns = now_ns + (int64_t)(lease_s * NS_PER_S);
 }
 
 bool loop_tick(struct loop *loop)
 {
     struct daq *daq = loop->daq;
-    struct trip trip = {0};
-    struct scan scan;
+    struct trip trip = {.cause = TRIP_NONE};
     loop->ticks++;
+
+    struct scan scan;
     if (!daq->backend->read(daq, &scan, &trip))
         return end(loop, trip);
-    int64_t woke_ns = daq->paced ? clock_now_ns() : 0;
-
+    int64_t woke_ns = 0;
+    if (daq->paced)
+        woke_ns = clock_now_ns();
     convert(loop, &scan);
-    if (!still_wanted(loop, &trip) ||
-        !guard_check(&loop->guard, &scan, &loop->readings, &loop->demand, &trip)) {
+
+    if (!may_go_on(loop, &scan, &trip)) {
         end(loop, trip);
-        record(loop, &trip); // the sample that tripped is the one most wanted
+        record(loop); // the sample that tripped is the one most wanted
         return false;
     }
+
     // A late tick is still computed, so that the waveform keeps to the clock, but it is not
     // written.
-    if (!control(loop, scan.behind, &trip) ||
-        (!scan.behind && !daq->backend->write(daq, &loop->demand.outputs, &trip)) ||
-        !record(loop, &trip))
+    bool late = scan.behind > 0;
+    if (!control(loop, late, &trip))
         return end(loop, trip);
-    if (daq->paced)
-        feed_watchdog(loop, &scan, woke_ns);
+    if (!late && !daq->backend->write(daq, &loop->demand.outputs, &trip))
+        return end(loop, trip);
+    if (!record(loop))
+        return end(loop, full_queue_trip());
+
+    // Last, so that only a whole tick earns more time.
+    if (daq->paced) {
+        int64_t now_ns = clock_now_ns();
+        note_timing(loop->timing, &scan, now_ns - woke_ns);
+        renew_lease(loop, now_ns);
+    }
     return true;
 }

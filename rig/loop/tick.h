@@ -2,8 +2,8 @@
 #ifndef RIG_LOOP_TICK_H
 #define RIG_LOOP_TICK_H
 
-#include "rig/bench/supervisor.h"
 #include "rig/loop/guard.h"
+#include "rig/loop/lease.h"
 #include "rig/loop/queue.h"
 #include "rig/loop/spikes.h"
 #include "rig/loop/timing.h"
@@ -23,6 +23,7 @@ struct loop {
     double clock_s; // of the bench, at the start
     bool without_heartbeat;
 
+    // The rest starts from 0.
     struct spike_filter spikes[PRESSURE_CHANNEL_COUNT];
     struct readings readings;
     struct demand demand;

@@ -15,11 +15,13 @@ struct zero_result {
     double unexplained_mmhg;
 };
 
-// Sums over the window in hand, of time in ticks and of each channel.
+// Sums over the window in hand, for each channel's reading y in mmHg at tick t = 0, 1, ...
 struct zero_window {
     unsigned ticks;
-    double sums[PRESSURE_CHANNEL_COUNT], moments[PRESSURE_CHANNEL_COUNT];
-    double last[PRESSURE_CHANNEL_COUNT], step_squares[PRESSURE_CHANNEL_COUNT];
+    double sums[PRESSURE_CHANNEL_COUNT];         // of y
+    double moments[PRESSURE_CHANNEL_COUNT];      // of y t
+    double step_squares[PRESSURE_CHANNEL_COUNT]; // of (y - the y before)^2
+    double last[PRESSURE_CHANNEL_COUNT];
 };
 
 struct zero {
@@ -28,6 +30,7 @@ struct zero {
     unsigned channels;
     double limit_mmhg;
 
+    // The rest starts from 0.
     unsigned ticks;
     struct zero_window window;
     struct zero_result result;

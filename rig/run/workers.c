@@ -6,6 +6,7 @@
 #include "reports/record.h"
 #include "rig/device/monitor_link.h"
 #include "rig/loop/interrupt.h"
+#include "rig/loop/shared_memory.h"
 #include "rig/run/estimates.h"
 #include "rig/run/run.h"
 #include "rig/store/finish.h"

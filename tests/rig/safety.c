@@ -92,7 +92,8 @@ static double rings_until_s(double gain, double ring_rms_mmhg, double ring_s)
         double ring = time_s < ring_s ? M_SQRT2 * ring_rms_mmhg * sin(TWO_PI * 5 * time_s) : 0;
         struct demand demand = {
             .target_mmhg = pulse, .error_mmhg = (1 - gain) * pulse - ring, .closed_loop = true};
-        struct line_facts facts = {&rig, 0, &(struct readings){0}, &demand};
+        struct guard_facts facts = {
+            .rig = &rig, .readings = &(struct readings){0}, .demand = &demand};
         if (!line_guard_check(&guard, &facts, &trip)) {
             ck_assert_str_eq(trip_name(trip.cause), "oscillation");
             return time_s;
@@ -118,7 +119,7 @@ static bool wait_for_ever(struct task *task, const struct readings *readings, st
     return true;
 }
 
-START_TEST(a_take_that_never_ends_meets_a_deadline)
+START_TEST(a_task_that_never_ends_meets_a_deadline)
 {
     struct rigging *rigging = rigging_open("", 1);
     struct error error;
@@ -198,6 +199,6 @@ void add_safety_tests(Suite *suite)
     add_tests(suite, "safety",
               (const TTest *[]){an_overfull_cuff_trips_with_its_value_and_limit,
                                 ringing_trips_but_a_jolt_or_a_slow_pump_does_not,
-                                a_take_that_never_ends_meets_a_deadline, the_tick_never_allocates,
+                                a_task_that_never_ends_meets_a_deadline, the_tick_never_allocates,
                                 the_queue_keeps_order_between_threads, NULL});
 }
