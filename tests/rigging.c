@@ -51,9 +51,10 @@ struct played rigging_play(struct rigging *rigging, const struct waveform *wavef
     struct bench *bench = rigging->bench;
     struct error error;
     struct play *play =
-        play_new(bench, (struct play_setup){&rigging->phantom, waveform, .mode = mode,
-                                            .tolerance_mmhg = mode == CONTROL_OPEN_LOOP ? 100 : 1.5,
-                                            .segments = segments});
+        play_new(bench_for_play(bench),
+                 (struct play_setup){&rigging->phantom, waveform, .mode = mode,
+                                     .tolerance_mmhg = mode == CONTROL_OPEN_LOOP ? 100 : 1.5,
+                                     .segments = segments});
     struct played played = {.finished =
                                 bench_acquire(bench, &(struct acquisition){&play->task, 1}, &error),
                             .rmse = INFINITY};

@@ -2,6 +2,7 @@
 #ifndef TESTS_RIGGING_H
 #define TESTS_RIGGING_H
 
+#include "rig/bench/bench.h"
 #include "rig/tasks/play.h"
 
 struct rigging {

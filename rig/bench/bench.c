@@ -11,6 +11,7 @@
 #include "pump/catheter.h"
 #include "rig/bench/lock.h"
 #include "rig/loop/tick.h"
+#include "rig/tasks/play.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -87,6 +88,14 @@ const struct mode *bench_catheter(const struct bench *bench)
     if (bench->rig->catheter_known)
         return &bench->rig->catheter;
     return bench->catheter_corrected ? &bench->catheter : NULL;
+}
+
+struct play_bench bench_for_play(const struct bench *bench)
+{
+    return (struct play_bench){.rig = bench->rig,
+                               .bridge = &bench->bridge,
+                               .catheter = bench_catheter(bench),
+                               .tick_s = bench->daq->tick_s};
 }
 
 void bench_learn_catheter(struct bench *bench, const struct pump_model *model)

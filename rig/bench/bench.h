@@ -63,5 +63,7 @@ const struct mode *bench_catheter(const struct bench *bench);
 // Chooses, from what identification found of the catheter, how later acquisitions get their
 // reference.
 void bench_learn_catheter(struct bench *bench, const struct pump_model *model);
+// What play_new() needs to know of this bench.
+struct play_bench bench_for_play(const struct bench *bench);
 
 #endif

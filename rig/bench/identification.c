@@ -43,8 +43,9 @@ bool identify_tube(struct bench *bench, uint64_t seed, const struct phantom *pha
         segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_SWEEP, .duration_s = 7,
                                                  .monitor = MONITOR_SERVICE});
     segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
-    struct play *play = play_new(
-        bench, (struct play_setup){phantom, &pulse, .tolerance_mmhg = 5, .segments = &segments});
+    struct play *play =
+        play_new(bench_for_play(bench),
+                 (struct play_setup){phantom, &pulse, .tolerance_mmhg = 5, .segments = &segments});
     bool taken =
         bench_acquire(bench, &(struct acquisition){&play->task, random_derive(seed, "tube", 0)},
                       error) &&

@@ -176,8 +176,8 @@ static bool pulse_in_open_loop(struct sweeps *sweeps, struct pump_study *study, 
                   .ceiling_mmhg = ceiling_of(bench),
                   .max_duty = bench->bridge.max_duty},
         .sensor = study->model.sensor,
-        .cuff =
-            play_new(bench, (struct play_setup){&sweeps->phantom, .segments = &sweeps->segments}),
+        .cuff = play_new(bench_for_play(bench),
+                         (struct play_setup){&sweeps->phantom, .segments = &sweeps->segments}),
     };
     pulsing.task = (struct task){pulsing_step, pulsing.cuff->task.longest_s};
     bool taken = bench_acquire(
@@ -276,8 +276,9 @@ static bool try_model(struct sweeps *sweeps, struct pump_study *study, unsigned 
     uint64_t seed = random_derive(sweeps->seed, "trial", number);
     struct waveform pulses = probe_pulses(sweeps->top_mmhg, seed);
     struct play *play =
-        play_new(bench, (struct play_setup){&sweeps->phantom, &pulses, .tolerance_mmhg = INFINITY,
-                                            .segments = &sweeps->segments});
+        play_new(bench_for_play(bench),
+                 (struct play_setup){&sweeps->phantom, &pulses, .tolerance_mmhg = INFINITY,
+                                     .segments = &sweeps->segments});
     struct trying trying = {{trying_step, play->task.longest_s},
                             play,
                             WARY_SHARE * ceiling_of(bench),

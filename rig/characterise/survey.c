@@ -28,9 +28,9 @@ bool survey_play(struct survey *survey, const struct waveform *waveform,
                  const struct segments *segments, struct acquisition acquisition,
                  struct error *error)
 {
-    struct play *play =
-        play_new(survey->bench, (struct play_setup){&survey->models, waveform, .tolerance_mmhg = 10,
-                                                    .segments = segments});
+    struct play *play = play_new(
+        bench_for_play(survey->bench),
+        (struct play_setup){&survey->models, waveform, .tolerance_mmhg = 10, .segments = segments});
     acquisition.task = &play->task;
     acquisition.seed = survey_seed(survey);
     bool played =

@@ -101,7 +101,8 @@ static bool play_pulse(struct survey *survey, struct pulse pulse, struct outcome
                                    .top_mmhg = TOP_MMHG,
                                    .bottom_mmhg = BOTTOM_MMHG};
     struct segments segments = segments_for_profile(&profile, MOTION_NONE);
-    struct play *play = play_new(survey->bench, (struct play_setup){
+    struct play *play =
+        play_new(bench_for_play(survey->bench), (struct play_setup){
                                                     .phantom = &survey->models,
                                                     .waveform = &waveform,
                                                     .tolerance_mmhg = PLAN_TRACKING_MMHG,

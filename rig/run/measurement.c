@@ -47,8 +47,8 @@ static bool play(struct attempt *attempt, struct error *error)
                                    : segments_for_profile(&plan->cuff, arm.motion.kind);
     if (stimulus->virtual_artery)
         virtual_artery_reset(stimulus->virtual_artery);
-    attempt->play =
-        play_new(run->bench, (struct play_setup){
+    attempt->play = play_new(bench_for_play(run->bench),
+                             (struct play_setup){
                                  .phantom = &run->phantom,
                                  .waveform = &stimulus->waveform,
                                  .start_s = attempt->subject->waveform.path

@@ -57,7 +57,7 @@ static bool acquire(struct test *test, struct play_setup setup, struct cue *cue,
     if (setup.segments)
         segments_add(&test->segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
     setup.phantom = &run->phantom;
-    struct play *play = play_new(run->bench, setup);
+    struct play *play = play_new(bench_for_play(run->bench), setup);
     struct acquisition acquisition = {&play->task,
                                       random_derive(run->plan.seed, name, test->acquisitions),
                                       .observer = cue ? cue_prepare(cue) : (struct observer){0}};

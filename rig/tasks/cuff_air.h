@@ -7,8 +7,11 @@
 #include "rig/setup/cuff_model.h"
 #include "rig/tasks/cuff_softening.h"
 
+#define CUFF_DUMP_REMEDY                                                                           \
+    "the cuff does not empty; check that the dump valve opens and the air pump stops"
+
 enum {
-    LONGEST_BEAT_TICKS = 3000,
+    LONGEST_BEAT_TICKS = 3000,             // 20 beats a minute
     CUFF_PULSE_TICKS = PULSE_PERIOD_TICKS, // the dither and the pulsed dump keep a solenoid's time
 };
 

@@ -1,14 +1,15 @@
-// Turns a protocol's cuff profile into segments.
-#include "rig/tasks/cuff_cycle.h"
+// Turns a protocol's cuff profile into segments, and works out how long they take.
+#include "rig/tasks/cuff_segments.h"
 
 #include "common/memory.h"
 
 #define QUIET_S 1.0 // between the pump stopping and the sweep
+// For an estimator's calibration: the arm is still, and then makes each motion in turn.
 #define CALIBRATION_REST_S 4.0
 #define CALIBRATION_MOTION_S 13.0
+// Allowances for a cuff that has not been identified.
 #define USUAL_MOVE_MMHG_S 15.0
 #define USUAL_DUMP_MMHG_S 45.0
-#define INFLATED_MMHG 15.0 // the guard counts the time above this
 
 unsigned segments_add(struct segments *segments, struct segment segment)
 {
@@ -16,56 +17,101 @@ unsigned segments_add(struct segments *segments, struct segment segment)
     return segments->count++;
 }
 
+static void add_move(struct segments *segments, enum phase phase, double to_mmhg,
+                     enum motion_kind motion)
+{
+    segments_add(segments,
+                 (struct segment){
+                     .kind = SEGMENT_MOVE, .phase = phase, .to_mmhg = to_mmhg, .motion = motion});
+}
+
+static void add_seal(struct segments *segments, double duration_s, enum motion_kind motion)
+{
+    segments_add(segments, (struct segment){.kind = SEGMENT_SEAL,
+                                            .phase = PHASE_HOLD,
+                                            .duration_s = duration_s,
+                                            .motion = motion});
+}
+
 // Above systolic the pulse is off, so an estimator can learn what each motion does.
 static void add_calibration(struct segments *segments)
 {
     static const enum motion_kind motions[] = {MOTION_LIFTING, MOTION_TWISTING, MOTION_TREMOR};
-    segments_add(segments,
-                 (struct segment){SEGMENT_SEAL, PHASE_HOLD, .duration_s = CALIBRATION_REST_S});
+    add_seal(segments, CALIBRATION_REST_S, MOTION_NONE);
     for (size_t i = 0; i < COUNT_OF(motions); i++)
-        segments_add(segments,
-                     (struct segment){SEGMENT_SEAL, PHASE_HOLD, .duration_s = CALIBRATION_MOTION_S,
-                                      .motion = motions[i]});
+        add_seal(segments, CALIBRATION_MOTION_S, motions[i]);
+}
+
+// All from the first level on counts as the sweep.
+static void add_holds(struct segments *segments, const struct cuff_profile *profile,
+                      enum motion_kind motion)
+{
+    for (size_t i = 0; i < profile->hold_count; i++) {
+        enum phase phase = PHASE_SWEEP;
+        if (i == 0)
+            phase = PHASE_INFLATE;
+        add_move(segments, phase, profile->holds_mmhg[i], motion);
+        segments_add(segments, (struct segment){.kind = SEGMENT_HOLD,
+                                                .phase = PHASE_SWEEP,
+                                                .duration_s = profile->hold_s,
+                                                .motion = motion});
+    }
+}
+
+// A move to one end, a quiet moment, and the sweep to the other end.
+static void add_sweep(struct segments *segments, const struct cuff_profile *profile,
+                      enum motion_kind motion)
+{
+    double start_mmhg = profile->top_mmhg;
+    struct segment sweep = {
+        .kind = SEGMENT_RAMP,
+        .phase = PHASE_SWEEP,
+        .to_mmhg = profile->bottom_mmhg,
+        .rate_mmhg_s = profile->rate_mmhg_s,
+        .step_mmhg = profile->step_mmhg,
+        .motion = motion,
+    };
+    if (profile->kind == PROFILE_STEPPED)
+        sweep.kind = SEGMENT_STEPS;
+    if (profile->kind == PROFILE_INFLATE) {
+        start_mmhg = profile->bottom_mmhg;
+        sweep.to_mmhg = profile->top_mmhg;
+    }
+
+    if (profile->calibration) {
+        add_move(segments, PHASE_INFLATE, start_mmhg, MOTION_NONE);
+        add_calibration(segments);
+    } else {
+        add_move(segments, PHASE_INFLATE, start_mmhg, motion);
+    }
+    add_seal(segments, QUIET_S, motion);
+    segments_add(segments, sweep);
 }
 
 struct segments segments_for_profile(const struct cuff_profile *profile, enum motion_kind motion)
 {
     struct segments segments = {0};
-    for (size_t i = 0; i < profile->hold_count; i++) {
-        segments_add(&segments, (struct segment){SEGMENT_MOVE, i ? PHASE_SWEEP : PHASE_INFLATE,
-                                                 profile->holds_mmhg[i], .motion = motion});
-        segments_add(&segments, (struct segment){SEGMENT_HOLD, PHASE_SWEEP,
-                                                 .duration_s = profile->hold_s, .motion = motion});
-    }
-    if (profile->kind != PROFILE_HOLD) {
-        bool rising = profile->kind == PROFILE_INFLATE;
-        segments_add(&segments,
-                     (struct segment){SEGMENT_MOVE, PHASE_INFLATE,
-                                      rising ? profile->bottom_mmhg : profile->top_mmhg,
-                                      .motion = profile->calibration ? MOTION_NONE : motion});
-        if (profile->calibration)
-            add_calibration(&segments);
-        segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_HOLD, .duration_s = QUIET_S,
-                                                 .motion = motion});
-        segments_add(&segments, (struct segment){
-                                    profile->kind == PROFILE_STEPPED ? SEGMENT_STEPS : SEGMENT_RAMP,
-                                    PHASE_SWEEP, rising ? profile->top_mmhg : profile->bottom_mmhg,
-                                    profile->rate_mmhg_s, profile->step_mmhg, .motion = motion});
-    }
-    segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
-    segments_add(&segments,
-                 (struct segment){SEGMENT_REST, PHASE_REST, .duration_s = profile->rest_s});
+    add_holds(&segments, profile, motion);
+    if (profile->kind != PROFILE_HOLD)
+        add_sweep(&segments, profile, motion);
+    segments_add(&segments, (struct segment){.kind = SEGMENT_DUMP, .phase = PHASE_DUMP});
+    segments_add(
+        &segments,
+        (struct segment){.kind = SEGMENT_REST, .phase = PHASE_REST, .duration_s = profile->rest_s});
     return segments;
 }
 
-// Never less than at the usual speed.
+// The integral of dp / rate(p), in steps of 1 mmHg, over the part that counts as inflated. Never
+// less than at the usual speed.
 static double travel_s(const struct cuff_model *model, enum cuff_path path, double low_mmhg,
                        double high_mmhg)
 {
-    double usual_s =
-        (high_mmhg - low_mmhg) / (path == CUFF_BY_DUMP ? USUAL_DUMP_MMHG_S : USUAL_MOVE_MMHG_S);
+    double usual_mmhg_s = USUAL_MOVE_MMHG_S;
+    if (path == CUFF_BY_DUMP)
+        usual_mmhg_s = USUAL_DUMP_MMHG_S;
+    double usual_s = (high_mmhg - low_mmhg) / usual_mmhg_s;
     double modelled_s = 0;
-    for (int mmhg = (int)fmax(low_mmhg, INFLATED_MMHG); model && mmhg < high_mmhg; mmhg++) {
+    for (int mmhg = (int)fmax(low_mmhg, CUFF_INFLATED_MMHG); model && mmhg < high_mmhg; mmhg++) {
         double rate_mmhg_s = cuff_most_rate(model, path, mmhg);
         if (rate_mmhg_s > 0) // a model may lack the dump valve
             modelled_s += 1 / rate_mmhg_s;
@@ -93,11 +139,15 @@ static double segment_s(const struct segment *segment, const struct cuff_model *
 
 double segments_inflated_s(const struct segments *segments, const struct cuff_model *model)
 {
-    double total_s = 0, mmhg = 0;
-    for (const struct segment *segment = segments->items;
-         segment < segments->items + segments->count && segment->kind != SEGMENT_REST; segment++) {
+    double total_s = 0;
+    double mmhg = 0;
+    for (unsigned i = 0; i < segments->count; i++) {
+        const struct segment *segment = &segments->items[i];
+        if (segment->kind == SEGMENT_REST)
+            break;
         total_s += segment_s(segment, model, mmhg);
-        if (segment->kind != SEGMENT_HOLD && segment->kind != SEGMENT_SEAL)
+        bool stays_level = segment->kind == SEGMENT_HOLD || segment->kind == SEGMENT_SEAL;
+        if (!stays_level)
             mmhg = segment->to_mmhg;
     }
     return total_s;

@@ -4,31 +4,64 @@
 #include "common/units.h"
 
 #define PRESS_S 0.3 // of the start line
-#define INFLATED_MMHG 15.0
-#define OVER_S 3.0 // some monitors vent, and then try again
+#define OVER_S 3.0  // some monitors vent, and then try again
+
+static bool has_inflated(const struct listen *listen)
+{
+    return listen->inflated_s > 0;
+}
+
+static void keep_times(struct listen *listen, double cuff_mmhg)
+{
+    listen->elapsed_s += TICK_S;
+    if (cuff_mmhg > CUFF_INFLATED_MMHG) {
+        listen->inflated_s += TICK_S;
+        listen->empty_s = 0;
+    } else if (has_inflated(listen)) {
+        listen->empty_s += TICK_S;
+    }
+}
+
+static enum listen_outcome outcome_now(const struct listen *listen, double cuff_mmhg)
+{
+    if (cuff_mmhg > listen->highest_mmhg)
+        return LISTEN_TOO_HIGH;
+    if (listen->inflated_s > listen->longest_s)
+        return LISTEN_TOO_LONG;
+    if (!has_inflated(listen) && listen->elapsed_s > listen->wait_s)
+        return LISTEN_NEVER_INFLATED;
+    if (listen->empty_s > OVER_S)
+        return LISTEN_CYCLED;
+    return LISTEN_WAITING;
+}
+
+static enum phase phase_of(const struct listen *listen)
+{
+    if (listen->outcome != LISTEN_WAITING)
+        return PHASE_REST;
+    if (has_inflated(listen))
+        return PHASE_SWEEP;
+    return PHASE_INFLATE;
+}
 
 bool listen_step(struct listen *listen, double cuff_mmhg, struct demand *demand)
 {
-    bool inflated = cuff_mmhg > INFLATED_MMHG;
-    listen->elapsed_s += TICK_S;
-    listen->inflated_s += inflated ? TICK_S : 0;
-    listen->empty_s = inflated || listen->inflated_s == 0 ? 0 : listen->empty_s + TICK_S;
-    if (listen->outcome == LISTEN_WAITING) {
-        if (cuff_mmhg > listen->highest_mmhg)
-            listen->outcome = LISTEN_TOO_HIGH;
-        else if (listen->inflated_s > listen->longest_s)
-            listen->outcome = LISTEN_TOO_LONG;
-        else if (listen->inflated_s == 0 && listen->elapsed_s > listen->wait_s)
-            listen->outcome = LISTEN_NEVER_INFLATED;
-        else if (listen->empty_s > OVER_S)
-            listen->outcome = LISTEN_CYCLED;
-    }
-    bool waiting = listen->outcome == LISTEN_WAITING;
-    demand->outputs.seal = waiting;
-    demand->outputs.monitor = listen->elapsed_s < PRESS_S ? MONITOR_MEASURE : MONITOR_IDLE;
-    demand->phase = !waiting ? PHASE_REST : listen->inflated_s > 0 ? PHASE_SWEEP : PHASE_INFLATE;
-    return waiting ||
-           (listen->outcome != LISTEN_NEVER_INFLATED && listen->empty_s < listen->rest_s + TICK_S);
+    keep_times(listen, cuff_mmhg);
+    if (listen->outcome == LISTEN_WAITING)
+        listen->outcome = outcome_now(listen, cuff_mmhg);
+
+    demand->phase = phase_of(listen);
+    demand->outputs.seal = listen->outcome == LISTEN_WAITING;
+    demand->outputs.monitor = MONITOR_IDLE;
+    if (listen->elapsed_s < PRESS_S)
+        demand->outputs.monitor = MONITOR_MEASURE;
+
+    if (listen->outcome == LISTEN_WAITING)
+        return true;
+    if (listen->outcome == LISTEN_NEVER_INFLATED)
+        return false;
+    // The extra tick makes it wait for the cuff to empty, even with no rest.
+    return listen->empty_s < listen->rest_s + TICK_S;
 }
 
 const char *listen_refusal(const struct listen *listen)

@@ -13,12 +13,18 @@ enum listen_outcome {
 };
 
 struct listen {
-    // Given. The rig vents the cuff before its own limits would trip, since that is the monitor's
-    // fault.
-    double wait_s, longest_s, highest_mmhg, rest_s;
+    // Given:
+    double wait_s; // for the monitor to begin
+    // Past these the rig vents the cuff, before its own limits would trip, since that is the
+    // monitor's fault.
+    double longest_s, highest_mmhg;
+    double rest_s; // with the cuff empty, at the end
 
+    // The rest starts from 0.
     enum listen_outcome outcome;
-    double elapsed_s, inflated_s, empty_s;
+    double elapsed_s;
+    double inflated_s; // in all
+    double empty_s;    // since it was last inflated
 };
 
 // One tick. Returns false when the cycle is over.

@@ -6,20 +6,28 @@
 #include "common/units.h"
 #include "pump/catheter.h"
 
-#define CLOSE_ENOUGH_MMHG 0.3
-#define STILL_IMPROVING 0.8
-#define ERROR_LAG_S 0.004 // about the band of a recording
-#define MATCH_LAG_S 2.0
-#define MATCH_PRIOR_MMHG 5.0 // below about this pressure, the sensors are taken to match
-#define SPARE_S 60.0
-#define OPEN_ARTERY_MMHG 10.0 // this far under the diastolic pressure, a cuff no longer shuts it
-enum { GOOD_BEATS = 2, MOST_SETTLING_BEATS = 40 };
+#define CLOSE_ENOUGH_MMHG 0.3   // RMS; what identification asks of its trial
+#define STILL_IMPROVING 0.8     // of the last beat's error; found by trial on the twin
+#define ERROR_LAG_S 0.004       // about the band of a recording
+#define MATCH_LAG_S 2.0         // a few beats
+#define MATCH_PRIOR_MMHG 5.0    // below about this pressure, the sensors are taken to match
+#define SPARE_S 60.0            // in the deadline, beside all that the steps could need
+#define OPEN_ARTERY_MMHG 10.0   // this far under the diastolic pressure, a cuff no longer shuts it
+#define LOWEST_RELEASE_MMHG 1.0 // since 0 would mean that no release is needed
+#define NOMINAL_BEAT_S 1.0      // for the cuff's means, when there is no pulse
+enum {
+    GOOD_BEATS = 2,           // running, since one may be luck
+    MOST_SETTLING_BEATS = 40, // then the play ends, unsettled
+};
 
 // The proximal sensor is quick, but the catheter is the reference. So the first is scaled by the
-// gain that has lately matched it to the second, by least squares.
+// gain that has lately matched it to the second, by least squares. With x the proximal sensor as
+// the catheter would show it, and y the catheter, in mmHg:
+//   gain = (mean(x y) + prior^2) / (mean(x^2) + prior^2)
 static double matched_proximal(struct sensor_match *match, const double *values)
 {
-    double proximal = values[CHANNEL_PROXIMAL], prior = square(MATCH_PRIOR_MMHG);
+    double proximal = values[CHANNEL_PROXIMAL];
+    double prior = square(MATCH_PRIOR_MMHG);
     double as_catheter = biquad_step(&match->catheter, proximal);
     lag_step(&match->product, as_catheter * values[CHANNEL_CATHETER], TICK_S / MATCH_LAG_S);
     lag_step(&match->square, square(as_catheter), TICK_S / MATCH_LAG_S);
@@ -34,39 +42,45 @@ static double sensed_mmhg(struct play *play, const struct readings *readings)
     return readings->values[play->setup.phantom->pump.sensor];
 }
 
-// Works out the target for the end of the look-ahead, and keeps it until it is due.
-static struct target plan_target(struct play *play, const struct readings *readings)
+// The waveform at the end of the look-ahead.
+static double pressure_ahead(struct play *play, const struct readings *readings)
 {
     const struct play_setup *setup = &play->setup;
     double time_s = setup->start_s + readings->time_s + LOOKAHEAD_TICKS * play->tick_s;
-    struct target target;
     if (setup->virtual_artery)
-        target.true_mmhg = virtual_artery_step(setup->virtual_artery, time_s, LOOKAHEAD_TICKS,
-                                               readings->values[CHANNEL_CUFF]);
-    else
-        target.true_mmhg = waveform_at(setup->waveform, time_s);
+        return virtual_artery_step(setup->virtual_artery, time_s, LOOKAHEAD_TICKS,
+                                   readings->values[CHANNEL_CUFF]);
+    return waveform_at(setup->waveform, time_s);
+}
+
+// Works out the target for the end of the look-ahead, and keeps it until it is due.
+static struct target plan_target(struct play *play, const struct readings *readings)
+{
+    double mmhg = pressure_ahead(play, readings);
     // The level comes first and the pulse after, since an empty artery is too soft to pulse.
     if (play->ticks == 0) {
-        play->first_mmhg = target.true_mmhg;
+        play->first_mmhg = mmhg;
         if (play->through_catheter)
             biquad_prime(&play->catheter, play->first_mmhg);
     }
     double pulsing = ease((readings->time_s - CONTROLLER_RISE_S) / (FADE_IN_S - CONTROLLER_RISE_S));
-    target.true_mmhg = mix(play->first_mmhg, target.true_mmhg, pulsing);
+    struct target target = {.true_mmhg = mix(play->first_mmhg, mmhg, pulsing)};
     // For the true pressure to follow the target, a catheter must read what it would make of it.
     target.sensed_mmhg = target.true_mmhg;
     if (play->through_catheter)
         target.sensed_mmhg = biquad_step(&play->catheter, target.true_mmhg);
-    double risen = square(ease(readings->time_s / CONTROLLER_RISE_S)); // pressure goes as speed^2
-    play->targets[(play->ticks + LOOKAHEAD_TICKS) % PLAY_AHEAD_TICKS] =
-        (struct target){risen * target.true_mmhg, risen * target.sensed_mmhg};
+    // The controller eases the pump's speed up from rest, and pressure goes as speed^2.
+    double risen = square(ease(readings->time_s / CONTROLLER_RISE_S));
+    play->targets[(play->ticks + LOOKAHEAD_TICKS) % PLAY_AHEAD_TICKS] = (struct target){
+        .true_mmhg = risen * target.true_mmhg, .sensed_mmhg = risen * target.sensed_mmhg};
     return target;
 }
 
 static void drive_pump(struct play *play, const struct readings *readings, struct demand *demand)
 {
     struct target ahead = plan_target(play, readings);
-    struct target due = play->targets[play->ticks++ % PLAY_AHEAD_TICKS];
+    struct target due = play->targets[play->ticks % PLAY_AHEAD_TICKS];
+    play->ticks++;
     struct control_input input = {
         .target_ahead_mmhg = ahead.sensed_mmhg,
         .target_mmhg = due.sensed_mmhg,
@@ -99,7 +113,15 @@ double play_error_mmhg(const struct play *play)
     return sqrt(play->tally.error_squares / (double)play->tally.ticks);
 }
 
-// Settled is two beats running that are close, or within tolerance and getting no better.
+// Within tolerance, and either close or getting no better.
+static bool is_good_beat(const struct play *play, double rms_mmhg)
+{
+    if (rms_mmhg > play->setup.tolerance_mmhg)
+        return false;
+    return rms_mmhg <= CLOSE_ENOUGH_MMHG || rms_mmhg > STILL_IMPROVING * play->last_rms;
+}
+
+// Judges each whole beat, once the pulse is at its full size.
 static void watch_settling(struct play *play, const struct readings *readings)
 {
     if (readings->time_s < FADE_IN_S + LOOKAHEAD_TICKS * TICK_S)
@@ -107,11 +129,12 @@ static void watch_settling(struct play *play, const struct readings *readings)
     tally(play);
     if ((double)play->tally.ticks < play->setup.waveform->beat_s * TICK_HZ)
         return;
-    double rms = play_error_mmhg(play);
-    bool good = rms <= play->setup.tolerance_mmhg &&
-                (rms <= CLOSE_ENOUGH_MMHG || rms > STILL_IMPROVING * play->last_rms);
-    play->good_beats = good ? play->good_beats + 1 : 0;
-    play->last_rms = rms;
+    double rms_mmhg = play_error_mmhg(play);
+    if (is_good_beat(play, rms_mmhg))
+        play->good_beats++;
+    else
+        play->good_beats = 0;
+    play->last_rms = rms_mmhg;
     play->tally = (struct error_tally){0};
     play->settling_beats++;
     play->settled = play->good_beats >= GOOD_BEATS;
@@ -150,44 +173,59 @@ static double longest_s(const struct play_setup *setup, const struct limits *lim
     double total_s = SPARE_S + 2 * limits->inflated_s + setup->listen.wait_s + setup->listen.rest_s;
     if (setup->waveform)
         total_s += MOST_SETTLING_BEATS * setup->waveform->beat_s;
-    for (unsigned i = 0; setup->segments && i < setup->segments->count; i++)
-        total_s += setup->segments->items[i].duration_s;
+    if (setup->segments)
+        for (unsigned i = 0; i < setup->segments->count; i++)
+            total_s += setup->segments->items[i].duration_s;
     return total_s;
 }
 
-static void prepare_pump(struct play *play, const struct bench *bench)
+static void prepare_pump(struct play *play, const struct play_bench *bench)
 {
     const struct pump_model *model = &play->setup.phantom->pump;
-    const struct mode *catheter = bench_catheter(bench);
     play->matching = model->sensor != rig_reference(bench->rig);
-    play->match.catheter = (struct biquad){.b0 = 1};
+    play->match.catheter = (struct biquad){.b0 = 1}; // passes its input unchanged
     if (model->catheter_measured)
         play->match.catheter = mode_filter(model->catheter);
-    play->through_catheter = catheter && model->sensor == CHANNEL_CATHETER;
-    if (play->through_catheter)
-        play->catheter = mode_filter(*catheter);
-    const struct waveform *waveform = play->setup.waveform;
-    if (inverse_artery_is_heavy(&model->inverse))
-        play->cycle.release_to_mmhg =
-            fmax(series_min(waveform->mmhg, waveform->count) - OPEN_ARTERY_MMHG, 1);
-    controller_init(&play->controller, model, &bench->bridge, play->setup.mode);
+    if (bench->catheter && model->sensor == CHANNEL_CATHETER) {
+        play->through_catheter = true;
+        play->catheter = mode_filter(*bench->catheter);
+    }
+    controller_init(&play->controller, model, bench->bridge, play->setup.mode);
 }
 
-struct play *play_new(const struct bench *bench, struct play_setup setup)
+static void prepare_cuff(struct cuff_cycle *cycle, const struct play_setup *setup,
+                         const struct rig *rig)
+{
+    cycle->model = setup->phantom->cuff;
+    cycle->regulated = rig_has_regulator(rig);
+    if (setup->segments)
+        cycle->segments = *setup->segments;
+    const struct waveform *waveform = setup->waveform;
+    if (!waveform) {
+        cycle->beat_s = NOMINAL_BEAT_S;
+        return;
+    }
+    cycle->beat_s = waveform->beat_s;
+    // A heavy artery that opens all at once hammers the line.
+    if (inverse_artery_is_heavy(&setup->phantom->pump.inverse)) {
+        double diastolic_mmhg = series_min(waveform->mmhg, waveform->count);
+        cycle->release_to_mmhg = fmax(diastolic_mmhg - OPEN_ARTERY_MMHG, LOWEST_RELEASE_MMHG);
+    }
+}
+
+struct play *play_new(struct play_bench bench, struct play_setup setup)
 {
     struct play *play = memory_new(1, sizeof *play);
-    play->task = (struct task){play_step, longest_s(&setup, &bench->rig->limits)};
+    play->task =
+        (struct task){.step = play_step, .longest_s = longest_s(&setup, &bench.rig->limits)};
     play->setup = setup;
-    play->tick_s = bench->daq->tick_s;
+    play->tick_s = bench.tick_s;
     play->listen = setup.listen;
     play->last_rms = INFINITY;
-    play->settled = !setup.waveform;
-    play->cycle.model = setup.phantom->cuff;
-    play->cycle.regulated = rig_has_regulator(bench->rig);
-    play->cycle.beat_s = setup.waveform ? setup.waveform->beat_s : 1;
-    if (setup.segments)
-        play->cycle.segments = *setup.segments;
+    prepare_cuff(&play->cycle, &setup, bench.rig);
     if (setup.waveform)
-        prepare_pump(play, bench);
+        prepare_pump(play, &bench);
+    else
+        play->settled = true; // there is nothing to wait for
     return play;
 }

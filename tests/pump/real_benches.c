@@ -52,9 +52,9 @@ static double true_error(struct rigging *rigging, const struct phantom *phantom,
     struct watched *watched = memory_new(1, sizeof *watched);
     watched->task.step = watched_step;
     watched->twin = rigging->bench->twin;
-    watched->play =
-        play_new(rigging->bench, (struct play_setup){phantom, &waveform, .tolerance_mmhg = 50,
-                                                     .segments = &segments});
+    watched->play = play_new(
+        bench_for_play(rigging->bench),
+        (struct play_setup){phantom, &waveform, .tolerance_mmhg = 50, .segments = &segments});
     struct error error;
     double rms = NAN;
     if (bench_acquire(rigging->bench, &(struct acquisition){&watched->task, 1}, &error))

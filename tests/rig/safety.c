@@ -138,9 +138,9 @@ START_TEST(the_tick_never_allocates)
     struct bench *bench = rigging->bench;
     struct waveform waveform = waveform_synthesise(&(struct pulse){120, 80, 72, 0.36}, 0);
     struct segments segments = deflation_from(150, 60);
-    struct play *play =
-        play_new(bench, (struct play_setup){&rigging->phantom, &waveform, .tolerance_mmhg = 1,
-                                            .segments = &segments});
+    struct play *play = play_new(bench_for_play(bench),
+                                 (struct play_setup){&rigging->phantom, &waveform,
+                                                     .tolerance_mmhg = 1, .segments = &segments});
     struct loop loop = {bench->daq,
                         bench->rig,
                         &play->task,
