@@ -67,19 +67,6 @@ START_TEST(a_fault_ends_safe_with_its_cause)
 }
 END_TEST
 
-START_TEST(an_overfull_cuff_trips_with_its_value_and_limit)
-{
-    struct trip trip;
-
-    struct rig rig = {.limits = {250, 270, 180, 10, 15, 10, 0.1}};
-    struct daq daq = {0};
-    struct guard guard = {&rig, &daq, 0};
-    struct readings readings = {.values = {[CHANNEL_CUFF] = 270.5}};
-    ck_assert(!guard_check(&guard, &(struct scan){0}, &readings, &(struct demand){0}, &trip));
-    ck_assert(trip.cause == TRIP_CUFF_PRESSURE && trip.value == 270.5 && trip.limit == 270);
-}
-END_TEST
-
 // A pulse with an SD of 14 mmHg, played with `gain` and with a 5 Hz ring on top. Returns when the
 // guard tripped, or NaN.
 static double rings_until_s(double gain, double ring_rms_mmhg, double ring_s)
@@ -195,10 +182,11 @@ END_TEST
 
 void add_safety_tests(Suite *suite)
 {
+    add_guard_tests(suite);
+    add_bridge_tests(suite);
     add_loop(suite, "faults", a_fault_ends_safe_with_its_cause, COUNT_OF(faults));
     add_tests(suite, "safety",
-              (const TTest *[]){an_overfull_cuff_trips_with_its_value_and_limit,
-                                ringing_trips_but_a_jolt_or_a_slow_pump_does_not,
+              (const TTest *[]){ringing_trips_but_a_jolt_or_a_slow_pump_does_not,
                                 a_task_that_never_ends_meets_a_deadline, the_tick_never_allocates,
                                 the_queue_keeps_order_between_threads, NULL});
 }
