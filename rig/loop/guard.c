@@ -80,7 +80,7 @@ static bool trip_on_lower_rail(const struct guard *guard, const struct guard_fac
     if (line_has_collapsed(guard, facts, channel))
         return trip_on(trip, TRIP_PUMP_NOT_FOLLOWING, channel, mmhg, 0);
     if (channel != CHANNEL_CUFF && line_guard_is_ringing(&guard->line, guard->rig))
-        return trip_on(trip, TRIP_OSCILLATION, channel, mmhg, NAN);
+        return line_guard_trip_on_ringing(trip, facts, channel, mmhg, NAN);
     return trip_on(trip, TRIP_RAILED, channel, 0, 0);
 }
 

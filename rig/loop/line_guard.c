@@ -122,6 +122,19 @@ bool line_guard_is_ringing(const struct line_guard *guard, const struct rig *rig
            guard->line.square > guard->target.square;
 }
 
+bool line_guard_trip_on_ringing(struct trip *trip, const struct guard_facts *facts,
+                                enum channel channel, double value, double limit)
+{
+    trip_on(trip, TRIP_OSCILLATION, channel, value, limit);
+    // Motion squeezes the artery without warning, and the loop cannot take that out.
+    if (facts->demand->outputs.motion != MOTION_NONE)
+        trip->remedy =
+            "the arm's motion shakes the line; make the motion smaller, shorten the tube to the "
+            "arm, or raise daq.limits.oscillation_mmhg; if it rings with the arm still too, play a "
+            "slower or narrower pulse, or bleed the air from the circuit";
+    return false;
+}
+
 static bool check_ringing(struct line_guard *guard, const struct guard_facts *facts,
                           struct trip *trip)
 {
@@ -138,8 +151,9 @@ static bool check_ringing(struct line_guard *guard, const struct guard_facts *fa
         guard->ringing_ticks--;
     if (guard->ringing_ticks * TICK_S <= RINGING_S)
         return true;
-    return trip_on(trip, TRIP_OSCILLATION, rig_reference(facts->rig), sqrt(guard->error.square),
-                   facts->rig->limits.oscillation_mmhg);
+    return line_guard_trip_on_ringing(trip, facts, rig_reference(facts->rig),
+                                      sqrt(guard->error.square),
+                                      facts->rig->limits.oscillation_mmhg);
 }
 
 typedef bool check_function(struct line_guard *guard, const struct guard_facts *facts,

@@ -23,5 +23,8 @@ struct line_guard {
 bool line_guard_check(struct line_guard *guard, const struct guard_facts *facts, struct trip *trip);
 // Whether the loop rings past its limit just now, for however short a time.
 bool line_guard_is_ringing(const struct line_guard *guard, const struct rig *rig);
+// As trip_on(), for the cause `oscillation`, with the remedy that suits what the arm is doing.
+bool line_guard_trip_on_ringing(struct trip *trip, const struct guard_facts *facts,
+                                enum channel channel, double value, double limit);
 
 #endif

@@ -251,8 +251,34 @@ START_TEST(time_without_ringing_is_taken_off_the_time_with_it)
 }
 END_TEST
 
+// The trip comes after 2 s, or at once if the ringing takes a sensor to its rail.
+static const char *ringing_remedy(enum motion_kind motion, bool railed)
+{
+    struct mock_bench mock;
+    mock_init(&mock, BASIC_SENSORS);
+    mock.demand.closed_loop = true;
+    mock.demand.outputs.motion = motion;
+    mock_set_ringing(&mock, true);
+    if (railed)
+        mock_stick(&mock, CHANNEL_CATHETER, 0);
+    ck_assert_int_ne(mock_run(&mock, 2001), NEVER);
+    ck_assert_str_eq(trip_name(mock.trip.cause), "oscillation");
+    return trip_remedy(&mock.trip);
+}
+
+START_TEST(ringing_while_the_arm_moves_names_the_motion_first)
+{
+    bool railed = _i;
+    const char *remedy = ringing_remedy(MOTION_LIFTING, railed);
+    ck_assert_ptr_eq(strstr(remedy, "the arm's motion"), remedy);
+    ASSERT_HAS(remedy, "daq.limits.oscillation_mmhg");
+    ck_assert_ptr_null(strstr(ringing_remedy(MOTION_NONE, railed), "motion"));
+}
+END_TEST
+
 void add_line_guard_tests(Suite *suite)
 {
+    add_loop(suite, "guard", ringing_while_the_arm_moves_names_the_motion_first, 2);
     add_loop(suite, "guard", the_catheter_must_agree_with_its_witness, COUNT_OF(disagreements));
     add_loop(suite, "guard", the_line_must_hold_half_of_what_is_expected, COUNT_OF(followings));
     add_loop(suite, "guard", half_duty_must_raise_the_line_within_a_second, COUNT_OF(stalls));
