@@ -26,9 +26,22 @@ run-tests: $(BUILD)/pulserig $(BUILD)/unit-tests $(BUILD)/pulserig-standin
 	@$(TEST_ENVIRONMENT) $(PYTHON) tests/e2e/run.py $(ONLY)
 
 # Allocation is wrapped so that a test can count it.
+LINK_UNIT = $(CC) $(CFLAGS) $(LDFLAGS) -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc \
+	$(UNIT) $(CORE) $(shell pkg-config --libs check) $(LDLIBS)
 $(BUILD)/unit-tests: $(UNIT) $(CORE)
-	@$(CC) $(CFLAGS) $(LDFLAGS) -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc -o $@ $^ \
-		$(shell pkg-config --libs check) $(LDLIBS)
+	@$(LINK_UNIT) -o $@
+
+# Plants faults one at a time, and lists those that the unit tests miss. ONLY= chooses among the
+# groups in tests/mutate/groups.py. Each fault is linked afresh, so the quicker linker is used.
+.PHONY: mutate run-mutate
+mutate:
+	@sh .ci/packages build test
+	@$(AGAIN) BUILD=build/mutate CFLAGS=-O0 \
+		LDFLAGS=$(if $(shell command -v ld.gold),-fuse-ld=gold) run-mutate
+
+run-mutate: $(UNIT) $(CORE)
+	@$(PYTHON) -B tests/mutate/run.py --build $(BUILD) --link '$(LINK_UNIT)' \
+		--compile '$(CC) $(LANGUAGE) $(INCLUDES) $(CFLAGS)' $(ONLY)
 
 # The unmodified program, with a simulated card beneath Comedilib.
 $(BUILD)/pulserig-standin: $(STANDIN) $(OBJECTS)

@@ -1,0 +1,27 @@
+"""Where faults are planted, and which unit tests must catch them."""
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Target:
+    files: str  # a path or a glob, from the top of the project
+    within: str = r"(?s).+"  # a regular expression; only text that it matches is changed
+
+
+@dataclass(frozen=True)
+class Group:
+    case: str  # the Check case that is run for each fault; it should take well under a second
+    targets: list[Target]
+
+
+def defaults_of(struct: str) -> Target:
+    """The default in each `struct->member = config_...(section, "key", DEFAULT, ...)`."""
+    return Target("rig/setup/rig_file.c", rf'{struct}->\w+ =\s+config_\w+\(section, "\w+", [^,]+')
+
+
+BRAKING_GUARD = Target("pump/controller.c", r".*LEAST_BRAKING_SPEED.*")
+
+GROUPS = {
+    "guard": Group("guard", [Target("rig/loop/*guard.c"), defaults_of("limits")]),
+    "bridge": Group("bridge", [Target("pump/bridge.c"), defaults_of("bridge"), BRAKING_GUARD]),
+}
