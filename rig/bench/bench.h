@@ -4,6 +4,7 @@
 #define RIG_BENCH_BENCH_H
 
 #include "rig/bench/capture.h"
+#include "rig/bench/capture_recording.h"
 #include "rig/bench/supervisor.h"
 #include "rig/loop/realtime.h"
 #include "rig/loop/timing.h"
@@ -64,5 +65,7 @@ const struct mode *bench_catheter(const struct bench *bench);
 // Chooses, from what identification found of the catheter, how later acquisitions get their
 // reference.
 void bench_learn_catheter(struct bench *bench, const struct pump_model *model);
+// What play_new() needs to know of this bench.
+struct play_bench bench_for_play(const struct bench *bench);
 
 #endif
