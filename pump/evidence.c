@@ -8,19 +8,21 @@
 
 #include <string.h>
 
-#define WEIGHT_HZ 7.0
-#define DRIFT_S 0.5
-#define DRIFT_SHARE 0.15
-#define LEAST_MMHG 20.0 // below this, stiction and check valves rule
+#define WEIGHT_HZ 7.0    // errors above this barely reach the arm
+#define DRIFT_S 0.5      // what is slower than this is drift
+#define DRIFT_SHARE 0.15 // of it that still counts
+#define LEAST_MMHG 20.0  // below this, stiction and check valves rule
 enum {
-    ROW_FRAMES = 5, // 50 rows a second hold all that the weighting passes
-    LEAD_IN_FRAMES = 3 * FRAME_HZ / 2,
+    ROW_FRAMES = 5,                    // 50 rows a second hold all that the weighting passes
+    LEAD_IN_FRAMES = 3 * FRAME_HZ / 2, // while the filters and the creep settle
 };
 
+//   weighted = values lag(EVIDENCE_LAG_S) lowpass(WEIGHT_HZ) (1 - (1 - DRIFT_SHARE) lag(DRIFT_S))
 void evidence_weigh(double *values, size_t count)
 {
     struct biquad band = biquad_lowpass(WEIGHT_HZ, BUTTERWORTH_DAMPING, FRAME_HZ);
-    double lagged = values[0], drift = values[0];
+    double lagged = values[0];
+    double drift = values[0];
     biquad_prime(&band, values[0]);
     for (size_t i = 0; i < count; i++) {
         lag_step(&lagged, values[i], 1 / (1 + EVIDENCE_LAG_S * FRAME_HZ));
@@ -30,14 +32,16 @@ void evidence_weigh(double *values, size_t count)
     }
 }
 
-// Takes over `values`.
+// Through one tap's low-pass, with zeros at the ends. Frees `values`.
 static double *smoothed(double *values, size_t count)
 {
-    double smoothing[2 * SMOOTHING_HALF + 1], *result = series_new(count);
+    double smoothing[SMOOTHING_FRAMES];
     inverse_smoothing(smoothing);
-    for (size_t i = 0; i < COUNT_OF(smoothing) && count > COUNT_OF(smoothing); i++)
-        series_add_scaled(result + SMOOTHING_HALF, values + i, smoothing[i],
-                          count - 2 * SMOOTHING_HALF);
+    double *result = series_new(count);
+    if (count > SMOOTHING_FRAMES)
+        for (size_t i = 0; i < SMOOTHING_FRAMES; i++)
+            series_add_scaled(result + SMOOTHING_HALF, values + i, smoothing[i],
+                              count - 2 * SMOOTHING_HALF);
     free(values);
     return result;
 }
@@ -50,29 +54,40 @@ static double frame_mean(const double *ticks, size_t frame)
     return sum / FRAME_TICKS;
 }
 
-void evidence_add(struct evidence *evidence, struct pump_ticks ticks)
+static struct stretch *stretch_new(struct pump_ticks ticks)
 {
+    size_t frames = ticks.count / FRAME_TICKS;
     struct stretch *stretch = memory_new(1, sizeof *stretch);
-    size_t frames = stretch->frames = ticks.count / FRAME_TICKS;
+    stretch->frames = frames;
     stretch->duty = series_copy(ticks.duty, ticks.count);
     stretch->enabled = memory_new(ticks.count, sizeof *stretch->enabled);
     memcpy(stretch->enabled, ticks.enabled, ticks.count * sizeof *stretch->enabled);
     stretch->rows = memory_new(frames, sizeof *stretch->rows);
     for (enum term term = 0; term < TERM_COUNT; term++)
         stretch->features[term] = series_new(frames);
+    return stretch;
+}
 
+void evidence_add(struct evidence *evidence, struct pump_ticks ticks)
+{
+    struct stretch *stretch = stretch_new(ticks);
+    size_t frames = stretch->frames;
     struct feature_maker maker = {0};
     struct cuff_trend cuff = {0};
     size_t usable_from = LEAD_IN_FRAMES;
     for (size_t frame = 0; frame < frames; frame++) {
-        double mmhg = frame_mean(ticks.mmhg, frame), features[TERM_COUNT];
+        double mmhg = frame_mean(ticks.mmhg, frame);
+        double features[TERM_COUNT];
         cuff_trend_step(&cuff, frame_mean(ticks.cuff_mmhg, frame));
         inverse_features(&maker, mmhg, cuff.mmhg, features);
         for (enum term term = 0; term < TERM_COUNT; term++)
             stretch->features[term][frame] = features[term];
+
+        // A row's whole kernel must lie within the stretch, and clear of low pressures.
         if (mmhg < LEAST_MMHG)
             usable_from = larger(usable_from, frame + KERNEL_FRAMES);
-        if (frame >= usable_from && frame + KERNEL_AHEAD < frames && frame % ROW_FRAMES == 0)
+        bool usable = frame >= usable_from && frame + KERNEL_AHEAD < frames;
+        if (usable && frame % ROW_FRAMES == 0)
             stretch->rows[stretch->row_count++] = frame;
     }
     for (enum term term = 0; term < TERM_COUNT; term++) {

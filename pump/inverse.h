@@ -29,6 +29,7 @@ enum {
     TAP_NOW = 8,
     TAP_FRAMES = 3,
     SMOOTHING_HALF = 10,
+    SMOOTHING_FRAMES = 2 * SMOOTHING_HALF + 1,
     KERNEL_PAST = TAP_NOW * TAP_FRAMES + SMOOTHING_HALF,
     KERNEL_AHEAD = (TAP_COUNT - 1 - TAP_NOW) * TAP_FRAMES + SMOOTHING_HALF,
     KERNEL_FRAMES = KERNEL_PAST + 1 + KERNEL_AHEAD,
@@ -50,6 +51,11 @@ enum term {
     TERM_COUNT = TERM_FLOW + GATE_COUNT,
 };
 
+static inline bool term_is_creep(enum term term)
+{
+    return term >= TERM_CREEP && term < TERM_TRIM;
+}
+
 struct inverse_model {
     struct motor motor;
     double taps[FILTER_COUNT][TAP_COUNT];
@@ -67,7 +73,7 @@ void inverse_features(struct feature_maker *maker, double mmhg, double cuff_mmhg
 // The taps that filter a term's feature.
 const double *inverse_taps(const struct inverse_model *model, enum term term);
 // The low-pass of one tap.
-void inverse_smoothing(double smoothing[2 * SMOOTHING_HALF + 1]);
+void inverse_smoothing(double smoothing[SMOOTHING_FRAMES]);
 
 // The head that holds a steady pressure, with the cuff empty.
 double inverse_steady_head(const struct inverse_model *model, double mmhg);
@@ -78,7 +84,7 @@ double inverse_steady_pressure(const struct inverse_model *model, double duty);
 struct operating_point {
     double taps[TAP_COUNT];
     double creep[CREEP_COUNT];
-    double smoothing[2 * SMOOTHING_HALF + 1];
+    double smoothing[SMOOTHING_FRAMES];
 };
 
 struct operating_point inverse_linearise(const struct inverse_model *model, double mmhg,
@@ -88,7 +94,7 @@ double complex inverse_response(const struct operating_point *point, double hz);
 // Whether opening and shutting the artery changes that by much, as it does behind a length of tube.
 bool inverse_artery_is_heavy(const struct inverse_model *model);
 // What one tap passes.
-double complex inverse_tap_response(const double smoothing[2 * SMOOTHING_HALF + 1], size_t tap,
+double complex inverse_tap_response(const double smoothing[SMOOTHING_FRAMES], size_t tap,
                                     double hz);
 
 // Where each gate of the volume's curve is half open, and over how many mmHg it opens.

@@ -1,6 +1,8 @@
 // Damped Gauss-Newton on the model's equation. It is linear in each filter and in each curve, so
 // there are few false minima. GSL's solver is not used: here the Jacobian is known, and too large
-// to hold whole.
+// to hold whole. With each unknown x measured in its own unit, it minimises
+//   cost = mean over rows of (made - needed)^2 + sum of (x - anchor)^2        (mmHg^2)
+// J is the slope of (needed - made) by each unknown, and J' J and J' residual are means over rows.
 #include "pump/inverse_fit.h"
 
 #include "common/memory.h"
@@ -15,13 +17,20 @@
 // With no inertia, the motor could not be told from the filters, and its limits would be lost.
 #define LEAST_LAG_S 0.005
 #define MOTOR_NUDGE 1e-5 // of a unit, for derivatives by differences
-enum { BLOCK_ROWS = 128, MOST_RETRIES = 10 };
+#define FAR_BOUND 1e4    // of a tap or a weight, which has no bound by nature
+#define PINNING 1e30     // on the diagonal, it keeps an unknown from moving
+// The damping falls after a step that lowers the cost, and rises after one that does not.
+#define DAMPING_FALL 4.0
+#define DAMPING_RISE 6.0
+enum { MOST_RETRIES = 10 };
+enum { BLOCK_ROWS = 128 }; // of J that are held at a time
 
 enum {
     MOTOR_UNKNOWNS = 7,
     FIRST_TAP = MOTOR_UNKNOWNS,
     FIRST_WEIGHT = FIRST_TAP + FILTER_COUNT * TAP_COUNT,
     UNKNOWNS = FIRST_WEIGHT + TERM_COUNT,
+    RESIDUAL_COLUMN = UNKNOWNS,
 };
 
 // A number of the model. Moving it by `unit` from where it began costs as much as a residual of
@@ -31,33 +40,53 @@ struct unknown {
     double unit, low, high;
 };
 
+// The units here and below were found by trial on the twin.
+static double tap_unit(const struct inverse_model *model, enum filter filter)
+{
+    static const double units[FILTER_COUNT] = {
+        [FILTER_PRESSURE] = 100, [FILTER_ROOT] = 20, [FILTER_VOLUME] = 100, [FILTER_FLOW] = 100};
+    if (filter >= FILTER_VOLUME && !model->artery_measured)
+        return 0;
+    return units[filter];
+}
+
+// The pressure's and the root's weights stay at 1, since their taps carry the scale. The trims are
+// the learner's.
+static double weight_unit(const struct inverse_model *model, enum term term)
+{
+    if (term == TERM_OFFSET)
+        return 2000;
+    if (term_is_creep(term))
+        return 20;
+    if (term >= TERM_VOLUME && model->artery_measured)
+        return 300;
+    return 0;
+}
+
+static struct unknown unbounded(double *value, double unit)
+{
+    return (struct unknown){.value = value, .unit = unit, .low = -FAR_BOUND, .high = FAR_BOUND};
+}
+
 static void list_unknowns(struct inverse_model *model, struct unknown unknowns[UNKNOWNS])
 {
-    static const double tap_units[FILTER_COUNT] = {100, 20, 100, 100};
     struct motor *motor = &model->motor;
     const struct unknown of_motor[MOTOR_UNKNOWNS] = {
-        {&motor->dead_band, 3, -0.5, 0.9}, {&motor->linear, 0.3, 1e-3, 1},
-        {&motor->quadratic, 0.03, 0, 0.1}, {&motor->inertia_s, 0.1, LEAST_LAG_S * motor->linear, 1},
-        {&motor->back_emf, 1, 0, 1},       {&motor->brake_gap, 10, 0, FREEWHEEL_GAP},
-        {&motor->exponent, 50, 0.7, 2.5},
+        {.value = &motor->dead_band, .unit = 3, .low = -0.5, .high = 0.9},
+        {.value = &motor->linear, .unit = 0.3, .low = 1e-3, .high = 1},
+        {.value = &motor->quadratic, .unit = 0.03, .low = 0, .high = 0.1},
+        {.value = &motor->inertia_s, .unit = 0.1, .low = LEAST_LAG_S * motor->linear, .high = 1},
+        {.value = &motor->back_emf, .unit = 1, .low = 0, .high = 1},
+        {.value = &motor->brake_gap, .unit = 10, .low = 0, .high = FREEWHEEL_GAP},
+        {.value = &motor->exponent, .unit = 50, .low = 0.7, .high = 2.5},
     };
     memcpy(unknowns, of_motor, sizeof of_motor);
-    for (enum filter filter = 0; filter < FILTER_COUNT; filter++) {
-        bool fitted = filter < FILTER_VOLUME || model->artery_measured;
+    for (enum filter filter = 0; filter < FILTER_COUNT; filter++)
         for (size_t tap = 0; tap < TAP_COUNT; tap++)
-            unknowns[FIRST_TAP + filter * TAP_COUNT + tap] = (struct unknown){
-                &model->taps[filter][tap], fitted ? tap_units[filter] : 0, -1e4, 1e4};
-    }
-    for (enum term term = 0; term < TERM_COUNT; term++) {
-        double unit = 0;
-        if (term == TERM_OFFSET)
-            unit = 2000;
-        else if (term >= TERM_CREEP && term < TERM_TRIM)
-            unit = 20;
-        else if (term >= TERM_VOLUME && model->artery_measured)
-            unit = 300;
-        unknowns[FIRST_WEIGHT + term] = (struct unknown){&model->weights[term], unit, -1e4, 1e4};
-    }
+            unknowns[FIRST_TAP + filter * TAP_COUNT + tap] =
+                unbounded(&model->taps[filter][tap], tap_unit(model, filter));
+    for (enum term term = 0; term < TERM_COUNT; term++)
+        unknowns[FIRST_WEIGHT + term] = unbounded(&model->weights[term], weight_unit(model, term));
 }
 
 struct solver {
@@ -73,10 +102,11 @@ struct solver {
 static double cost_of(const struct solver *solver)
 {
     double cost = equation_mean_square(&solver->equation, solver->model);
-    for (size_t i = 0; i < UNKNOWNS; i++)
-        if (solver->unknowns[i].unit > 0)
-            cost += square((*solver->unknowns[i].value - solver->anchors[i]) /
-                           solver->unknowns[i].unit);
+    for (size_t i = 0; i < UNKNOWNS; i++) {
+        const struct unknown *unknown = &solver->unknowns[i];
+        if (unknown->unit > 0)
+            cost += square((*unknown->value - solver->anchors[i]) / unknown->unit);
+    }
     return cost;
 }
 
@@ -101,6 +131,7 @@ static void fill_linear_columns(struct solver *solver, const struct stretch *str
     }
 }
 
+// Adds the block's first `count` rows to J' residual, and to the lower triangle of J' J.
 static void absorb_block(struct solver *solver, size_t count)
 {
     double share = 1 / (double)solver->equation.row_count;
@@ -113,26 +144,36 @@ static void absorb_block(struct solver *solver, size_t count)
                 solver->normal[a][b] += share * unit * solver->unknowns[b].unit *
                                         series_dot(solver->block[a], solver->block[b], count);
         solver->gradient[a] +=
-            share * unit * series_dot(solver->block[a], solver->block[UNKNOWNS], count);
+            share * unit * series_dot(solver->block[a], solver->block[RESIDUAL_COLUMN], count);
     }
 }
 
+// The stretch's rows with one of the motor's unknowns nudged. The caller frees them.
+static struct row *nudged_rows(struct solver *solver, const struct stretch *stretch,
+                               const struct unknown *unknown)
+{
+    double value = *unknown->value;
+    *unknown->value += MOTOR_NUDGE * unknown->unit;
+    struct row *rows = equation_rows(&solver->equation, stretch, &solver->model->motor);
+    *unknown->value = value;
+    return rows;
+}
+
+// The motor's columns are by differences. Without `with_motor` they are zero.
 static void absorb_stretch(struct solver *solver, const struct stretch *stretch, bool with_motor)
 {
     struct row *rows = equation_rows(&solver->equation, stretch, &solver->model->motor);
-    struct row *nudged[MOTOR_UNKNOWNS] = {0}; // the motor's columns are by differences
-    for (size_t m = 0; with_motor && m < MOTOR_UNKNOWNS; m++) {
-        const struct unknown *unknown = &solver->unknowns[m];
-        double value = *unknown->value;
-        *unknown->value += MOTOR_NUDGE * unknown->unit;
-        nudged[m] = equation_rows(&solver->equation, stretch, &solver->model->motor);
-        *unknown->value = value;
-    }
+    struct row *nudged[MOTOR_UNKNOWNS] = {0};
+    if (with_motor)
+        for (size_t m = 0; m < MOTOR_UNKNOWNS; m++)
+            nudged[m] = nudged_rows(solver, stretch, &solver->unknowns[m]);
+
     struct needed needed = needed_new(stretch, solver->model);
     for (size_t i = 0; i < stretch->row_count; i++) {
-        size_t frame = stretch->rows[i], place = i % BLOCK_ROWS;
+        size_t frame = stretch->rows[i];
+        size_t place = i % BLOCK_ROWS;
         double residual = rows[i].made - row_of(&rows[i], needed.head + frame);
-        solver->block[UNKNOWNS][place] = residual;
+        solver->block[RESIDUAL_COLUMN][place] = residual;
         for (size_t m = 0; m < MOTOR_UNKNOWNS; m++) {
             double moved = residual;
             if (with_motor)
@@ -149,33 +190,49 @@ static void absorb_stretch(struct solver *solver, const struct stretch *stretch,
     free(rows);
 }
 
-// (J' J + 1 + damping) step = J' residual - (value - anchor), all in each unknown's unit.
-static bool take_step(struct solver *solver, double damping)
+static bool presses_on_bound(const struct unknown *unknown, double pull)
+{
+    if (pull < 0)
+        return *unknown->value <= unknown->low;
+    return pull > 0 && *unknown->value >= unknown->high;
+}
+
+// Solves (J' J + 1 + damping) step = J' residual - (value - anchor), all in each unknown's unit.
+static bool solve_step(const struct solver *solver, double damping, double step[UNKNOWNS])
 {
     gsl_matrix *matrix = gsl_matrix_alloc(UNKNOWNS, UNKNOWNS);
-    double step[UNKNOWNS] = {0};
     for (size_t a = 0; a < UNKNOWNS; a++) {
         const struct unknown *unknown = &solver->unknowns[a];
-        for (size_t b = 0; b <= a; b++)
-            gsl_matrix_set(matrix, a, b, solver->normal[a][b] + (a == b) * (1 + damping));
+        step[a] = 0; // the right-hand side, until it is solved in place
         if (unknown->unit > 0)
             step[a] = solver->gradient[a] - (*unknown->value - solver->anchors[a]) / unknown->unit;
-        // One that presses on its bound stays out of this step.
-        bool pressing = (*unknown->value <= unknown->low && step[a] < 0) ||
-                        (*unknown->value >= unknown->high && step[a] > 0);
-        if (pressing)
-            gsl_matrix_set(matrix, a, a, 1e30);
+        for (size_t b = 0; b < a; b++)
+            gsl_matrix_set(matrix, a, b, solver->normal[a][b]);
+        if (presses_on_bound(unknown, step[a]))
+            gsl_matrix_set(matrix, a, a, PINNING);
+        else
+            gsl_matrix_set(matrix, a, a, solver->normal[a][a] + (1 + damping));
     }
     gsl_vector_view view = gsl_vector_view_array(step, UNKNOWNS);
-    bool solved = gsl_linalg_cholesky_decomp1(matrix) == GSL_SUCCESS &&
-                  gsl_linalg_cholesky_svx(matrix, &view.vector) == GSL_SUCCESS;
+    int status = gsl_linalg_cholesky_decomp1(matrix);
+    if (status == GSL_SUCCESS)
+        status = gsl_linalg_cholesky_svx(matrix, &view.vector);
     gsl_matrix_free(matrix);
-    for (size_t a = 0; solved && a < UNKNOWNS; a++) {
+    return status == GSL_SUCCESS;
+}
+
+// Moves the model by one step. Returns its cost then, which is infinite if there is no step.
+static double take_step(struct solver *solver, double damping)
+{
+    double step[UNKNOWNS];
+    if (!solve_step(solver, damping, step))
+        return INFINITY;
+    for (size_t a = 0; a < UNKNOWNS; a++) {
         const struct unknown *unknown = &solver->unknowns[a];
         *unknown->value =
             clamp(*unknown->value + unknown->unit * step[a], unknown->low, unknown->high);
     }
-    return solved;
+    return cost_of(solver);
 }
 
 // Returns the cost after the step, which is `cost` if no step would lower it.
@@ -188,13 +245,13 @@ static double improve(struct solver *solver, double cost, double *damping, bool 
 
     struct inverse_model before = *solver->model;
     for (int retry = 0; retry < MOST_RETRIES; retry++) {
-        double lowered = take_step(solver, *damping) ? cost_of(solver) : INFINITY;
+        double lowered = take_step(solver, *damping);
         if (lowered < cost) {
-            *damping /= 4;
+            *damping /= DAMPING_FALL;
             return lowered;
         }
         *solver->model = before;
-        *damping = 6 * *damping + 1;
+        *damping = DAMPING_RISE * *damping + 1;
     }
     return cost;
 }
@@ -214,7 +271,8 @@ double inverse_fit(struct inverse_model *model, const struct evidence *evidence,
         solver->anchors[i] = *of_plain[i].value;
 
     // The first step leaves the motor alone, since with new evidence the filters may be far off.
-    double damping = 0, cost = improve(solver, cost_of(solver), &damping, false);
+    double damping = 0;
+    double cost = improve(solver, cost_of(solver), &damping, false);
     for (unsigned step = 1; step < most_steps; step++) {
         double before = cost;
         cost = improve(solver, cost, &damping, true);
@@ -226,17 +284,33 @@ double inverse_fit(struct inverse_model *model, const struct evidence *evidence,
     return rms;
 }
 
+// A bell over transmural pressure, at a term's gate.
+static double bell_at_gate(enum term term, double centre_mmhg, double width_mmhg)
+{
+    return exp(-square((inverse_gate_mmhg(term) - centre_mmhg) / width_mmhg));
+}
+
 // With both its filters and its curves at zero, the artery's part would have no gradient. So the
 // curves start as a typical artery's, and the first step finds the filters.
 void inverse_fit_start_artery(struct inverse_model *model)
 {
-    for (size_t tap = 0; tap < TAP_COUNT; tap++)
-        model->taps[FILTER_VOLUME][tap] = model->taps[FILTER_FLOW][tap] = 0;
+    const double softest_mmhg = 10; // its volume changes most just above zero
+    const double soft_width_mmhg = 30;
+    const double volume_per_mmhg = 0.4; // of a gate's width, there
+    const double shutting_mmhg = -10;   // and its conductance just below
+    const double shutting_width_mmhg = 12;
+    const double shutting_weight = 4; // beside 1 at every gate
+
+    for (size_t tap = 0; tap < TAP_COUNT; tap++) {
+        model->taps[FILTER_VOLUME][tap] = 0;
+        model->taps[FILTER_FLOW][tap] = 0;
+    }
     for (enum term term = TERM_VOLUME; term < TERM_TILT; term++)
-        model->weights[term] =
-            0.4 * inverse_gate_width_mmhg(term) * exp(-square((inverse_gate_mmhg(term) - 10) / 30));
+        model->weights[term] = volume_per_mmhg * inverse_gate_width_mmhg(term) *
+                               bell_at_gate(term, softest_mmhg, soft_width_mmhg);
     for (enum term term = TERM_FLOW; term < TERM_COUNT; term++)
-        model->weights[term] = 1 + 4 * exp(-square((inverse_gate_mmhg(term) + 10) / 12));
+        model->weights[term] =
+            1 + shutting_weight * bell_at_gate(term, shutting_mmhg, shutting_width_mmhg);
     model->artery_measured = true;
 }
 

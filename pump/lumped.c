@@ -12,7 +12,7 @@ struct motor lumped_motor(double dead_band, double linear, double quadratic, dou
                           .quadratic = quadratic,
                           .inertia_s = inertia_s,
                           .back_emf = linear,
-                          .exponent = 2};
+                          .exponent = CENTRIFUGAL_EXPONENT};
 }
 
 double lumped_pressure(const struct lumped_model *model, double duty)
@@ -35,6 +35,7 @@ double complex lumped_response(const struct lumped_model *model, double hz)
 double complex lumped_duty_response(const struct lumped_model *model, double mmhg, double hz)
 {
     const struct motor *motor = &model->motor;
+    // The motor is a first-order lag: its inertia over its drag, at the speed sqrt(mmhg).
     double lag_s = motor->inertia_s / (motor->linear + 2 * motor->quadratic * sqrt(mmhg));
     return lumped_response(model, hz) / (1 + TWO_PI * hz * lag_s * I);
 }
@@ -49,7 +50,8 @@ void lumped_simulate(const struct lumped_model *model, const double *duty, size_
         mmhg[i] = biquad_step(&fast, biquad_step(&slow, square(speed)));
         speed = motor_next_speed(&model->motor, speed, duty[i], true);
     }
-    double delay = clamp(model->delay_s, 0, LUMPED_LONGEST_DELAY_S) * TICK_HZ;
+    // From the end backwards, so that the delay can be made in place.
+    double delay_ticks = clamp(model->delay_s, 0, LUMPED_LONGEST_DELAY_S) * TICK_HZ;
     for (size_t i = count; i-- > 0;)
-        mmhg[i] = series_at(mmhg, count, (double)i - delay);
+        mmhg[i] = series_at(mmhg, count, (double)i - delay_ticks);
 }

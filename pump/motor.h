@@ -9,6 +9,10 @@
 
 #include <stdbool.h>
 
+#define MOTOR_RATED_SPEED 10.0
+#define MOTOR_RATED_MMHG 100.0 // the head at that speed
+#define CENTRIFUGAL_EXPONENT 2.0
+#define GEAR_EXPONENT 1.0
 #define FREEWHEEL_GAP 2.0 // no duty can cross it
 
 struct motor {
