@@ -49,7 +49,7 @@ struct checking {
     struct window window;
     struct biquad band;
     double band_states[2][TERM_COUNT];
-    bool begun;                             // the first lesson
+    bool begun;                             // the first lesson's sum has been started
     double made_mmhg;                       // the head of the latest frame
     double heads[WINDOW_FRAMES], head_mmhg; // a ring, and the one for the lesson in hand
 };
@@ -70,7 +70,8 @@ struct controller {
     struct feedback feedback;
     double feedback_speed;
     double speed, asked_speed; // the model's, and the one that the target needs
-    bool saturated, was_saturated;
+    bool saturated;            // on this tick
+    bool was_saturated;        // on any tick of this frame
 };
 
 void controller_init(struct controller *controller, const struct pump_model *model,

@@ -16,14 +16,17 @@ struct cuff_trend {
     double alarm; // 1 after a jump, and back to 0 over a second
 };
 
-// One frame of a critically damped tracker, which follows a ramp with no lag.
+// One frame of a critically damped tracker, which follows a ramp with no lag. At a rate w, in 1/s:
+//   d mmhg / dt  = slope + 2 w surprise
+//   d slope / dt = w^2 surprise
 static inline double cuff_trend_step(struct cuff_trend *trend, double cuff_mmhg)
 {
-    double surprise = cuff_mmhg - trend->mmhg;
-    trend->alarm = fmax(trend->alarm - 1.0 / FRAME_HZ, ease(fabs(surprise) / CUFF_JUMP_MMHG - 1));
+    double surprise_mmhg = cuff_mmhg - trend->mmhg;
+    double jump = ease(fabs(surprise_mmhg) / CUFF_JUMP_MMHG - 1); // 1 at twice CUFF_JUMP_MMHG
+    trend->alarm = fmax(trend->alarm - 1.0 / FRAME_HZ, jump);
     double per_s = mix(CUFF_TREND_PER_S, CUFF_JUMP_PER_S, trend->alarm);
-    trend->mmhg += (trend->slope_mmhg_s + 2 * per_s * surprise) / FRAME_HZ;
-    trend->slope_mmhg_s += square(per_s) * surprise / FRAME_HZ;
+    trend->mmhg += (trend->slope_mmhg_s + 2 * per_s * surprise_mmhg) / FRAME_HZ;
+    trend->slope_mmhg_s += square(per_s) * surprise_mmhg / FRAME_HZ;
     return trend->mmhg;
 }
 

@@ -1,7 +1,7 @@
 // Feedback from the pressure's error to the head, chosen from the inverse model:
 //
-//   head = (integral_per_s / s + (proportional delay(echo) + derivative_s s) lowpass(corner_hz))
-//   error
+//   head / error = integral_per_s / s
+//                + (proportional delay(echo_frames) + derivative_s s) lowpass(corner_hz)
 //
 // The integral takes up drift. The rest damps a long tube, which would otherwise magnify whatever
 // the model misses near its resonance. There the proportional gain is negative, and delayed by
@@ -12,7 +12,7 @@
 #include "common/filter.h"
 #include "pump/inverse.h"
 
-enum { ECHO_FRAMES = 20 };
+enum { ECHO_FRAMES = 20 }; // of the error that are remembered: 80 ms
 
 struct feedback_gains {
     double integral_per_s, proportional, derivative_s, corner_hz;

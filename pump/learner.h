@@ -9,6 +9,7 @@
 
 #include "pump/inverse.h"
 
+// There is a lesson every LESSON_FRAMES, and its work is done in LESSON_PARTS.
 enum { LESSON_FRAMES = 4, LESSON_PARTS = 12 };
 
 struct learner {
@@ -22,7 +23,7 @@ struct learner {
     size_t rows_left;
     double gain[TERM_COUNT];  // of the last lesson, which the covariance has yet to take in
     double bias_mmhg, unrest; // the recent mean surprise, and its square over the usual one's
-    // Mean squares of recent misses, with the changes and with the offset's alone.
+    // Mean squares of recent misses: with all the changes, and with only those that follow drift.
     double learned_square, unlearned_square;
 };
 

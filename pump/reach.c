@@ -8,10 +8,19 @@
 
 #include <gsl/gsl_fft_halfcomplex.h>
 
-#define LEAD_IN_S (CONTROLLER_RISE_S + 0.4)
-#define LONGEST_S 90.0
-#define BAND_HZ 20.0 // the model says little of the bench above this
-enum { PERIODIC_BEATS = 4, RESPONSE_FRAMES = 256 };
+#define LEAD_IN_S (CONTROLLER_RISE_S + 0.4) // the rise from rest, and a little to settle
+#define LONGEST_S 90.0                      // judged, of a waveform whose beats differ
+#define BAND_HZ 20.0                        // the model says little of the bench above this
+enum {
+    PERIODIC_BEATS = 4,    // judged, of one whose beats are all alike
+    RESPONSE_FRAMES = 256, // a power of two, for the FFT
+};
+
+// Fades from 1 at two thirds of BAND_HZ to 0 at four thirds.
+static double share_in_band(double hz)
+{
+    return ease(2 - hz / BAND_HZ * 1.5);
+}
 
 // The pressure that follows 1 mmHg of head in one frame, with the artery open.
 static void impulse_response(const struct inverse_model *model, double mmhg,
@@ -19,8 +28,12 @@ static void impulse_response(const struct inverse_model *model, double mmhg,
 {
     struct operating_point point = inverse_linearise(model, mmhg, 0);
     for (size_t bin = 0; bin <= RESPONSE_FRAMES / 2; bin++) {
-        double hz = (double)bin * FRAME_HZ / RESPONSE_FRAMES, passed = ease(2 - hz / BAND_HZ * 1.5);
-        double complex gain = passed > 0 ? passed / inverse_response(&point, hz) : 0;
+        double hz = (double)bin * FRAME_HZ / RESPONSE_FRAMES;
+        double passed = share_in_band(hz);
+        double complex gain = 0;
+        if (passed > 0)
+            gain = passed / inverse_response(&point, hz);
+        // GSL's half-complex order: real parts from the start, and imaginary parts from the end.
         response[bin] = creal(gain);
         if (bin > 0 && bin < RESPONSE_FRAMES / 2)
             response[RESPONSE_FRAMES - bin] = cimag(gain);
@@ -46,10 +59,12 @@ static size_t rehearse(const struct waveform *waveform, const struct pump_model 
             .applied_duty = bridge.duty,
             .applied_enable = bridge.enable,
         };
-        bridge_step(&bridge, settings, true, controller_step(controller, &input));
+        double duty = controller_step(controller, &input);
+        bridge_step(&bridge, settings, true, duty);
         if (time_s < LEAD_IN_S)
             continue;
-        saturated += controller->saturated;
+        if (controller->saturated)
+            saturated++;
         if (tick % FRAME_TICKS == 0) {
             target[tick / FRAME_TICKS] = waveform_at(waveform, time_s);
             lacking[tick / FRAME_TICKS] =
@@ -63,13 +78,20 @@ static size_t rehearse(const struct waveform *waveform, const struct pump_model 
 struct reach reach_of(const struct waveform *waveform, const struct pump_model *model,
                       const struct bridge_settings *settings)
 {
-    double judged_s = waveform->periodic ? PERIODIC_BEATS * waveform->beat_s : LONGEST_S;
-    size_t lead_in = count_of(LEAD_IN_S * FRAME_HZ) + 1, judged = count_of(judged_s * FRAME_HZ);
+    double judged_s = LONGEST_S;
+    if (waveform->periodic)
+        judged_s = PERIODIC_BEATS * waveform->beat_s;
+    size_t lead_in = count_of(LEAD_IN_S * FRAME_HZ) + 1;
+    size_t judged = count_of(judged_s * FRAME_HZ);
     size_t frames = lead_in + judged;
-    double *target = series_new(frames), *lacking = series_new(frames);
+    double *target = series_new(frames);
+    double *lacking = series_new(frames);
     size_t saturated = rehearse(waveform, model, settings, frames, target, lacking);
 
-    double response[RESPONSE_FRAMES], *played = series_copy(target, frames);
+    // played = target - response * lacking, where * is convolution. The response's second half
+    // holds the negative times.
+    double *played = series_copy(target, frames);
+    double response[RESPONSE_FRAMES];
     impulse_response(&model->inverse, series_mean(target + lead_in, judged), response);
     for (size_t frame = lead_in; frame < frames; frame++)
         for (size_t ago = 0; ago < RESPONSE_FRAMES / 2; ago++)

@@ -9,7 +9,7 @@ static float kernel_at(const double taps[TAP_COUNT], const double *smoothing, si
     double sum = 0;
     for (size_t tap = 0; tap < TAP_COUNT; tap++) {
         size_t start = tap * TAP_FRAMES;
-        if (frame >= start && frame - start <= 2 * SMOOTHING_HALF)
+        if (frame >= start && frame - start < SMOOTHING_FRAMES)
             sum += taps[tap] * smoothing[frame - start];
     }
     return (float)sum;
@@ -17,7 +17,7 @@ static float kernel_at(const double taps[TAP_COUNT], const double *smoothing, si
 
 void kernels_init(struct kernels *kernels, const struct inverse_model *model)
 {
-    double smoothing[2 * SMOOTHING_HALF + 1];
+    double smoothing[SMOOTHING_FRAMES];
     inverse_smoothing(smoothing);
     for (size_t frame = 0; frame < KERNEL_FRAMES; frame++) {
         struct factors *factors = &kernels->frames[frame];
@@ -37,6 +37,7 @@ void window_add(struct window *window, const double features[TERM_COUNT])
 
 void window_begin(struct window *window)
 {
+    // The ring's oldest frames are the slack: they are overwritten while the sum is in hand.
     window->oldest = (window->next + WINDOW_SLACK_FRAMES) % WINDOW_FRAMES;
     window->summed = 0;
     memset(window->sums, 0, sizeof window->sums);
@@ -48,6 +49,7 @@ enum { OCTETS = TERM_COUNT / 8, FIRST_FLOW_OCTET = TERM_FLOW / 8 };
 _Static_assert(TERM_VOLUME == 8 && TERM_FLOW % 8 == 0 && TERM_COUNT % 8 == 0,
                "the circuit's terms fill one octet, and each of the artery's kernels whole ones");
 
+// Carries sums[term] += kernel[frame][term] features[frame][term] on, as far as the frame `until`.
 VECTORISED static void sum_frames(struct window *restrict window,
                                   const struct kernels *restrict kernels, size_t until)
 {
@@ -59,9 +61,13 @@ VECTORISED static void sum_frames(struct window *restrict window,
         const struct factors *factors = &kernels->frames[frame];
         const octet *features = (const octet *)window->features[place];
         sums[0] += *(const octet *)factors->circuit * features[0];
-        for (size_t i = 1; i < OCTETS; i++)
-            sums[i] += (i < FIRST_FLOW_OCTET ? factors->volume : factors->flow) * features[i];
-        place = place + 1 < WINDOW_FRAMES ? place + 1 : 0;
+        for (size_t i = 1; i < FIRST_FLOW_OCTET; i++)
+            sums[i] += factors->volume * features[i];
+        for (size_t i = FIRST_FLOW_OCTET; i < OCTETS; i++)
+            sums[i] += factors->flow * features[i];
+        place++;
+        if (place == WINDOW_FRAMES)
+            place = 0;
     }
     for (size_t i = 0; i < OCTETS; i++)
         ((octet *)window->sums)[i] = sums[i];
