@@ -1,4 +1,5 @@
-// The virtual artery.
+// Tabulates the oscillation that an artery would give the cuff, and turns it into the tube's
+// target.
 #include "pump/virtual_artery.h"
 
 #include "common/beats.h"
@@ -16,43 +17,87 @@
 #define CUFF_ML 200.0
 #define USUAL_POISSON 0.45
 
+// The share of the cuff's pressure that reaches the artery: a curve through the finite-element
+// profiles of `pulserig tissue`.
+#define CENTRE_SHARE 0.981 // at the usual Poisson's ratio
+#define SHARE_PER_POISSON 0.86
+#define SAG_SHARE 0.09
+#define EDGE_SHARE 0.39
+enum { SLICES = 8 }; // from the cuff's centre to its edge
+
+// A normal subject, and the cuff pressures between which their largest oscillation lies.
+enum { NORMAL_SBP = 120, NORMAL_DBP = 80, PEAK_FROM_MMHG = 70, PEAK_TO_MMHG = 120 };
+
+// The tube.
 #define LEAST_TUBE_MMHG 35.0
 #define DEEPEST_SQUEEZE_MMHG 52.0 // a silicone tube buckles near 70
-#define BASELINE_LAG_S 0.1
-#define SLOPE_LAG_S 0.5 // settles within the first beats of a deflation
-#define STEEPEST_MMHG_S 6.0
-enum { SLICES = 8 };
+#define CORNER_MMHG 10.0          // over which the one limit gives way to the other
+#define RATED_CUFF_MMHG 100.0     // at which its gain is stated
 
-// The share of the cuff's pressure that reaches the artery, from its centre (0) to its edge (1).
-// A curve through the finite-element profiles of `pulserig tissue`.
+// Following the cuff's baseline.
+#define BASELINE_LAG_S 0.1
+#define SLOPE_LAG_S 0.5     // settles within the first beats of a deflation
+#define STEEPEST_MMHG_S 6.0 // twice the usual rate of a sweep
+
+#define LAST_ROW_POSITION (VIRTUAL_ROWS - 1.001) // just short of it, so that a next row exists
+
+struct tissue {
+    double stiffness; // of the artery, over a normal one's
+    double poisson;
+};
+
+// From the cuff's centre (0) to its edge (1). A gentle parabola gives way, as place^6, to the share
+// at the edge.
 static double transmission(double place, double poisson)
 {
-    double inner = 0.981 + 0.86 * (poisson - USUAL_POISSON) - 0.09 * square(place);
-    return mix(inner, 0.39, square(place * square(place)));
+    double inner =
+        CENTRE_SHARE + SHARE_PER_POISSON * (poisson - USUAL_POISSON) - SAG_SHARE * square(place);
+    return mix(inner, EDGE_SHARE, square(place * square(place)));
 }
 
-static double volume_ml(double arterial_mmhg, double cuff_mmhg, double stiffness, double poisson)
+// The exponential artery, as a share of its unloaded volume. With a for collapse, b for distension
+// and the transmural pressure p:
+//   e^(a p) below zero,   1 + a / b (1 - e^(-b p)) above
+static double relative_volume(double transmural_mmhg)
+{
+    if (transmural_mmhg < 0)
+        return exp(COLLAPSE_PER_MMHG * transmural_mmhg);
+    return 1 + COLLAPSE_PER_MMHG / DISTENSION_PER_MMHG *
+                   (1 - exp(-DISTENSION_PER_MMHG * transmural_mmhg));
+}
+
+static double volume_ml(double arterial_mmhg, double cuff_mmhg, struct tissue tissue)
 {
     double sum = 0;
     for (int i = 0; i < SLICES; i++) {
-        double share = transmission((i + 0.5) / SLICES, poisson);
-        double p = (arterial_mmhg - share * cuff_mmhg) / stiffness;
-        sum += p < 0 ? exp(COLLAPSE_PER_MMHG * p)
-                     : 1 + COLLAPSE_PER_MMHG / DISTENSION_PER_MMHG *
-                               (1 - exp(-DISTENSION_PER_MMHG * p));
+        double share = transmission((i + 0.5) / SLICES, tissue.poisson);
+        sum += relative_volume((arterial_mmhg - share * cuff_mmhg) / tissue.stiffness);
     }
     return UNLOADED_ML * sum / SLICES;
 }
 
-// The rise from diastole. It squeezes the artery in turn, which a second pass allows for.
-static double oscillation_mmhg(double arterial_mmhg, double dbp, double cuff_mmhg, double stiffness,
-                               double poisson)
+// The cuff's rise from diastole, by Boyle's law:
+//   rise = (atmosphere + cuff) / CUFF_ML (the artery's volume - its volume in diastole)
+// The rise squeezes the artery in turn, which a second pass allows for.
+static double oscillation_mmhg(double arterial_mmhg, double dbp, double cuff_mmhg,
+                               struct tissue tissue)
 {
-    double boyle = (ATMOSPHERE_MMHG + cuff_mmhg) / CUFF_ML,
-           resting = volume_ml(dbp, cuff_mmhg, stiffness, poisson), rise = 0;
+    double mmhg_per_ml = (ATMOSPHERE_MMHG + cuff_mmhg) / CUFF_ML;
+    double diastolic_ml = volume_ml(dbp, cuff_mmhg, tissue);
+    double rise_mmhg = 0;
     for (int pass = 0; pass < 2; pass++)
-        rise = boyle * (volume_ml(arterial_mmhg, cuff_mmhg + rise, stiffness, poisson) - resting);
-    return rise;
+        rise_mmhg =
+            mmhg_per_ml * (volume_ml(arterial_mmhg, cuff_mmhg + rise_mmhg, tissue) - diastolic_ml);
+    return rise_mmhg;
+}
+
+static double normal_peak_mmhg(void)
+{
+    const struct tissue normal = {.stiffness = 1, .poisson = USUAL_POISSON};
+    double peak_mmhg = 0;
+    for (int cuff_mmhg = PEAK_FROM_MMHG; cuff_mmhg <= PEAK_TO_MMHG; cuff_mmhg++)
+        peak_mmhg = fmax(peak_mmhg, oscillation_mmhg(NORMAL_SBP, NORMAL_DBP, cuff_mmhg, normal));
+    return peak_mmhg;
 }
 
 struct virtual_artery *virtual_artery_for_recording(double beat_s, double tube_gain)
@@ -69,28 +114,32 @@ struct virtual_artery *virtual_artery_for_subject(const struct waveform *pressur
 {
     struct virtual_artery *artery = virtual_artery_for_recording(pressure->beat_s, tube_gain);
     struct beat_summary beats = waveform_beats(pressure);
-    double normal = 0, poisson = isnan(arm->poisson) ? USUAL_POISSON : arm->poisson;
-    for (int cuff = 70; cuff <= 120; cuff++)
-        normal = fmax(normal, oscillation_mmhg(120, 80, cuff, 1, USUAL_POISSON));
     artery->pressure = pressure;
     artery->low_mmhg = series_min(pressure->mmhg, pressure->count);
     artery->high_mmhg = series_max(pressure->mmhg, pressure->count);
     artery->sbp = beats.sbp;
-    for (size_t row = 0; row < VIRTUAL_ROWS; row++)
-        for (size_t column = 0; column < VIRTUAL_COLUMNS; column++)
+
+    struct tissue tissue = {.stiffness = arm->stiffness, .poisson = arm->poisson};
+    if (isnan(tissue.poisson))
+        tissue.poisson = USUAL_POISSON;
+    double scale = size_mmhg / normal_peak_mmhg();
+    for (size_t row = 0; row < VIRTUAL_ROWS; row++) {
+        double cuff_mmhg = (double)row * VIRTUAL_ROW_MMHG;
+        for (size_t column = 0; column < VIRTUAL_COLUMNS; column++) {
+            double arterial_mmhg =
+                mix(artery->low_mmhg, artery->high_mmhg, (double)column / (VIRTUAL_COLUMNS - 1));
             artery->table[row][column] =
-                size_mmhg / normal *
-                oscillation_mmhg(mix(artery->low_mmhg, artery->high_mmhg,
-                                     (double)column / (VIRTUAL_COLUMNS - 1)),
-                                 beats.dbp, (double)row * VIRTUAL_ROW_MMHG, arm->stiffness,
-                                 poisson);
+                scale * oscillation_mmhg(arterial_mmhg, beats.dbp, cuff_mmhg, tissue);
+        }
+    }
     return artery;
 }
 
+// `share` is of the way across the columns.
 static double look_up(const struct virtual_artery *artery, double cuff_mmhg, double share)
 {
-    double position = clamp(cuff_mmhg / VIRTUAL_ROW_MMHG, 0, VIRTUAL_ROWS - 1.001),
-           column = share * (VIRTUAL_COLUMNS - 1);
+    double position = clamp(cuff_mmhg / VIRTUAL_ROW_MMHG, 0, LAST_ROW_POSITION);
+    double column = share * (VIRTUAL_COLUMNS - 1);
     size_t row = (size_t)position;
     return mix(series_at(artery->table[row], VIRTUAL_COLUMNS, column),
                series_at(artery->table[row + 1], VIRTUAL_COLUMNS, column), position - (double)row);
@@ -103,24 +152,29 @@ static double share_of(const struct virtual_artery *artery, double arterial_mmhg
 
 static double wanted_at(const struct virtual_artery *artery, double cuff_mmhg, double time_s)
 {
-    return look_up(artery, cuff_mmhg,
-                   artery->pressure ? share_of(artery, waveform_at(artery->pressure, time_s))
-                                    : fmod(time_s / artery->beat_s, 1));
+    if (!artery->pressure)
+        return look_up(artery, cuff_mmhg, fmod(time_s / artery->beat_s, 1));
+    return look_up(artery, cuff_mmhg, share_of(artery, waveform_at(artery->pressure, time_s)));
 }
 
-// The pulse rides on as low a pressure as keeps the tube open, by a maximum with a rounded corner.
+// The pulse rides on as low a pressure as keeps the tube open, by a maximum with a rounded corner:
+//   max(a, b) = (a + b + |a - b|) / 2,   with hypot(a - b, CORNER_MMHG) in place of |a - b|
 static double tube_mmhg(const struct virtual_artery *artery, double cuff_mmhg, double oscillation)
 {
-    double needed = cuff_mmhg - DEEPEST_SQUEEZE_MMHG,
-           floor_mmhg = (LEAST_TUBE_MMHG + needed + hypot(needed - LEAST_TUBE_MMHG, 10)) / 2;
-    return floor_mmhg + oscillation / (artery->tube_gain * (ATMOSPHERE_MMHG + cuff_mmhg) /
-                                       (ATMOSPHERE_MMHG + 100));
+    double open_mmhg = cuff_mmhg - DEEPEST_SQUEEZE_MMHG;
+    double floor_mmhg =
+        (LEAST_TUBE_MMHG + open_mmhg + hypot(open_mmhg - LEAST_TUBE_MMHG, CORNER_MMHG)) / 2;
+    // The same swing of volume raises a fuller cuff more (Boyle's law).
+    double gain =
+        artery->tube_gain * (ATMOSPHERE_MMHG + cuff_mmhg) / (ATMOSPHERE_MMHG + RATED_CUFF_MMHG);
+    return floor_mmhg + oscillation / gain;
 }
 
 void virtual_artery_reset(struct virtual_artery *artery)
 {
     memset(artery->planned, 0, sizeof artery->planned);
-    artery->baseline_mmhg = artery->slope_mmhg_s = 0;
+    artery->baseline_mmhg = 0;
+    artery->slope_mmhg_s = 0;
     artery->ticks = 0;
 }
 
@@ -136,10 +190,13 @@ double virtual_artery_step(struct virtual_artery *artery, double time_s, size_t 
              TICK_S / SLOPE_LAG_S);
     // Bounded in place, or a quick inflation would be remembered for seconds into the deflation.
     artery->slope_mmhg_s = clamp(artery->slope_mmhg_s, -STEEPEST_MMHG_S, STEEPEST_MMHG_S);
+
+    // Carried forward over its own lag, and then to the time that is asked for.
     double baseline =
         artery->baseline_mmhg + artery->slope_mmhg_s * (BASELINE_LAG_S + (double)ahead * TICK_S);
     double oscillation = wanted_at(artery, baseline, time_s);
-    artery->planned[(artery->ticks++ + ahead) % VIRTUAL_AHEAD_TICKS] = oscillation;
+    artery->planned[(artery->ticks + ahead) % VIRTUAL_AHEAD_TICKS] = oscillation;
+    artery->ticks++;
     return tube_mmhg(artery, baseline, oscillation);
 }
 
@@ -156,13 +213,16 @@ double virtual_artery_envelope(const struct virtual_artery *artery, double cuff_
 struct waveform virtual_artery_waveform(const struct virtual_artery *artery, double cuff_mmhg,
                                         double scale)
 {
-    const struct waveform *pressure = artery->pressure;
-    struct waveform played =
-        pressure ? *pressure
-                 : (struct waveform){.count = VIRTUAL_COLUMNS - 1,
-                                     .rate_hz = (VIRTUAL_COLUMNS - 1) / artery->beat_s,
-                                     .beat_s = artery->beat_s,
-                                     .periodic = true};
+    struct waveform played;
+    if (artery->pressure) {
+        played = *artery->pressure;
+    } else { // one recorded beat, whose last column is its first again
+        played = (struct waveform){.count = VIRTUAL_COLUMNS - 1,
+                                   .rate_hz = (VIRTUAL_COLUMNS - 1) / artery->beat_s,
+                                   .beat_s = artery->beat_s,
+                                   .periodic = true};
+    }
+
     played.mmhg = series_new(played.count);
     for (size_t i = 0; i < played.count; i++)
         played.mmhg[i] = tube_mmhg(

@@ -9,14 +9,14 @@
 enum { VIRTUAL_ROWS = 176, VIRTUAL_ROW_MMHG = 2, VIRTUAL_COLUMNS = 160, VIRTUAL_AHEAD_TICKS = 256 };
 
 struct virtual_artery {
-    // The oscillation, by the cuff's baseline and by `drive`, which spans the columns: the
-    // subject's arterial pressure, or the phase of a recorded beat.
+    // The oscillation in mmHg. The rows span the cuff's baseline. The columns span the subject's
+    // arterial pressure, from `low_mmhg` to `high_mmhg`, or the phase of a recorded beat.
     double table[VIRTUAL_ROWS][VIRTUAL_COLUMNS];
     const struct waveform *pressure; // NULL for a recording
     double low_mmhg, high_mmhg, sbp, beat_s;
-    double tube_gain;
+    double tube_gain; // the share of the tube's pulse that reaches the cuff, at 100 mmHg
 
-    double planned[VIRTUAL_AHEAD_TICKS];
+    double planned[VIRTUAL_AHEAD_TICKS]; // a ring of the oscillations that were asked for
     double baseline_mmhg, slope_mmhg_s;
     size_t ticks;
 };
@@ -29,7 +29,7 @@ struct virtual_artery *virtual_artery_for_subject(const struct waveform *pressur
 // With an empty table, for the caller to fill from a recording.
 struct virtual_artery *virtual_artery_for_recording(double beat_s, double tube_gain);
 
-// Before each take.
+// Before each acquisition.
 void virtual_artery_reset(struct virtual_artery *artery);
 // One tick. Returns the tube's target for `time_s`, which is `ahead` ticks from now.
 double virtual_artery_step(struct virtual_artery *artery, double time_s, size_t ahead,

@@ -3,8 +3,6 @@
 #define PUMP_WAVEFORM_H
 
 #include "common/beats.h"
-#include "common/error.h"
-#include "common/signal.h"
 #include "common/subject.h"
 
 struct waveform {
@@ -23,11 +21,5 @@ void waveform_free(struct waveform *waveform);
 struct waveform waveform_constant(double mmhg);
 // A regular pulse has exactly its SBP, DBP, rate and shape index. `seed` serves the irregular.
 struct waveform waveform_synthesise(const struct pulse *pulse, uint64_t seed);
-
-// Plays whole beats from the first sound stretch after `start_s`, for at most `duration_s`.
-// Describes in `notes` whatever it left out.
-struct buffer;
-bool waveform_from_signal(struct waveform *waveform, const struct signal *signal, double start_s,
-                          double duration_s, struct buffer *notes, struct error *error);
 
 #endif

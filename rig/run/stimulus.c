@@ -3,6 +3,7 @@
 
 #include "common/random.h"
 #include "daq/files/files.h"
+#include "pump/recorded.h"
 
 #include <stdlib.h>
 

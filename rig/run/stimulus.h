@@ -2,6 +2,7 @@
 #ifndef RIG_RUN_STIMULUS_H
 #define RIG_RUN_STIMULUS_H
 
+#include "common/signal.h"
 #include "common/text.h"
 #include "protocols/plan.h"
 #include "pump/virtual_artery.h"

@@ -6,6 +6,7 @@
 #include "common/units.h"
 #include "daq/files/files.h"
 #include "pump/reach.h"
+#include "pump/recorded.h"
 #include "tests/rigging.h"
 
 #include <gsl/gsl_errno.h>

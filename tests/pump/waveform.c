@@ -5,6 +5,7 @@
 #include "common/series.h"
 #include "common/text.h"
 #include "common/units.h"
+#include "pump/recorded.h"
 #include "tests/suites.h"
 
 #include <stdlib.h>
