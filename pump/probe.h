@@ -21,12 +21,6 @@ struct chirp_probe chirp_probe_new(double ceiling_mmhg, double max_duty);
 // Gives this tick's duty; false once the probe is over. `mmhg` is the highest in the line.
 bool chirp_probe_step(struct chirp_probe *probe, double mmhg, double *duty);
 
-// Pulses of every length and size on a wandering pressure, none above `top_mmhg`. Under a cuff's
-// sweep they open and shut the artery at every pressure.
-struct waveform probe_pulses(double top_mmhg, uint64_t seed);
-// Noise across the band that the pump can answer, with an RMS of 1.
-struct waveform probe_noise(uint64_t seed);
-
 // Plays pulses by the steady map alone, with noise on top. It cannot ring, but the bench may
 // resonate, so it too backs off near the ceiling.
 struct pulse_probe {

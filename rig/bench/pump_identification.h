@@ -28,8 +28,8 @@ struct pump_study {
     struct evidence evidence;
 };
 
-// The first take: chirps with the cuff empty, which it leaves in the bench's capture. It gives the
-// lumped model and the catheter.
+// The first acquisition: chirps with the cuff empty, which it leaves in the bench's capture. It
+// gives the lumped model and the catheter.
 bool study_chirps(struct bench *bench, uint64_t seed, struct pump_study *study,
                   struct error *error);
 // The rest, which give the inverse model. With `cuff` the artery is measured too, under sweeps;
