@@ -4,22 +4,26 @@
 #include "common/series.h"
 #include "common/units.h"
 
-#define BRISK_MMHG_S 8.0 // above this an error counts as a share of the rate
-enum { RATE_REACH_BLOCKS = 3 };
+#define BRISK_MMHG_S 8.0        // above this an error counts as a share of the rate
+#define NEGLIGIBLE_GAP 1e-12    // or a lag would decay into slow subnormal numbers
+enum { RATE_REACH_BLOCKS = 3 }; // either side, over which a rate is taken
 
 double cuff_blocks_rate(const struct cuff_block *blocks, size_t count, size_t at)
 {
-    size_t from = less_by(at, RATE_REACH_BLOCKS), to = smaller(at + RATE_REACH_BLOCKS, count - 1);
+    size_t from = less_by(at, RATE_REACH_BLOCKS);
+    size_t to = smaller(at + RATE_REACH_BLOCKS, count - 1);
     return (blocks[to].sensor_mmhg - blocks[from].sensor_mmhg) /
            ((double)larger(to - from, 1) * CUFF_BLOCK_S);
 }
 
 static struct block_drive block_drive_of(const double *drives)
 {
-    double sum = 0, on = 0;
+    double sum = 0;
+    double on = 0; // ticks
     for (size_t i = 0; i < CUFF_PULSE_TICKS; i++) {
         sum += drives[i];
-        on += drives[i] > 0;
+        if (drives[i] > 0)
+            on++;
     }
     return (struct block_drive){.share = on / CUFF_PULSE_TICKS, .mean = sum / fmax(on, 1)};
 }
@@ -33,7 +37,7 @@ void cuff_blocks_fill(struct cuff_block *blocks, size_t count, const struct capt
             .sensor_mmhg = series_mean(capture->traces[CHANNEL_CUFF] + at, CUFF_PULSE_TICKS),
             .pump = block_drive_of(capture->traces[TRACE_CUFF_PUMP] + at),
             .bleed = block_drive_of(capture->traces[TRACE_BLEED] + at),
-            .starts_take = i == 0,
+            .starts_acquisition = i == 0,
             .dithered = dithered,
         };
         for (size_t tick = at; tick < at + CUFF_PULSE_TICKS; tick++)
@@ -49,7 +53,9 @@ void cuff_blocks_fill(struct cuff_block *blocks, size_t count, const struct capt
     }
 }
 
-// A first-order lag over one block of steady input.
+// A first-order lag over one block of steady input. The gap to the input decays as e^(-t / lag), so
+// over a block of length T:
+//   at_end = e^(-T / lag),   on_average = (1 - at_end) lag / T
 struct block_lag {
     double at_end, on_average; // the shares of the starting gap that are left
     double state;
@@ -65,7 +71,7 @@ static struct block_lag block_lag_new(double lag_s)
 static double block_lag_step(struct block_lag *lag, double input)
 {
     double gap = lag->state - input;
-    if (fabs(gap) < 1e-12) // or it would decay into slow subnormal numbers
+    if (fabs(gap) < NEGLIGIBLE_GAP)
         gap = 0;
     lag->state = input + gap * lag->at_end;
     return input + gap * lag->on_average;
@@ -76,33 +82,59 @@ double cuff_armature(double armature, double drive, double backlash)
     return clamp(armature, drive - backlash, drive + backlash);
 }
 
+// The pump and the valves.
+struct parts {
+    struct block_lag pump, valves;
+    double armature; // of the bleed valve, in drive
+};
+
+// Moves the parts on by a block. Returns its mean flow into the cuff, in mmHg/s.
+static double block_flow(const struct cuff_model *model, const struct cuff_block *block,
+                         struct parts *parts)
+{
+    double backlash = model->bleed_backlash;
+    if (block->dithered)
+        backlash = 0;
+    parts->armature = cuff_armature(parts->armature, block->bleed.mean, backlash);
+
+    double mmhg = block->sensor_mmhg;
+    double vents = model->dump_mmhg_s * block->dump_share;
+    if (block->bleed.share > 0)
+        vents += model->bleed_mmhg_s * block->bleed.share *
+                 cuff_bleed_opening(model, parts->armature, mmhg);
+    double pumping = block->pump.share * cuff_pump_share(model, block->pump.mean);
+    double inflow = block_lag_step(&parts->pump, pumping) * cuff_full_pump_flow(model, mmhg);
+    double outflow = block_lag_step(&parts->valves, vents) * cuff_orifice(mmhg);
+    return inflow - outflow;
+}
+
+// The equations of cuff_model.h, a block at a time, as an observer: the bladder is drawn towards
+// what was measured, by (measured - predicted) / CUFF_MEMORY_S each second.
 void cuff_fit_predict(const struct cuff_model *model, const struct cuff_block *blocks, size_t count,
                       double *sensor_mmhg)
 {
-    struct block_lag pump = block_lag_new(model->inflate_lag_s);
-    struct block_lag valves = block_lag_new(CUFF_VALVE_LAG_S);
-    double bladder = 0, warmth = 0, armature = 0;
+    const struct parts at_rest = {.pump = block_lag_new(model->inflate_lag_s),
+                                  .valves = block_lag_new(CUFF_VALVE_LAG_S)};
+    struct parts parts = at_rest;
+    double bladder_mmhg = 0;
+    double warmth_mmhg = 0;
     for (size_t i = 0; i < count; i++) {
         const struct cuff_block *block = &blocks[i];
-        double sensor = block->sensor_mmhg;
-        if (block->starts_take)
-            bladder = warmth = armature = pump.state = valves.state = 0;
+        if (block->starts_acquisition) {
+            parts = at_rest;
+            bladder_mmhg = 0;
+            warmth_mmhg = 0;
+        }
+        double flow = block_flow(model, block, &parts);
+        double leak = model->leak_mmhg_s * block->sensor_mmhg / CUFF_RATED_MMHG;
+        double rise_mmhg = cuff_stiffness(model, bladder_mmhg) * (flow - leak) * CUFF_BLOCK_S;
+        double cooling_mmhg = warmth_mmhg / model->cooling_s * CUFF_BLOCK_S;
+        // A block's mean is the pressure at its middle.
+        sensor_mmhg[i] = bladder_mmhg + (rise_mmhg - cooling_mmhg) / 2 + model->hose_s * flow;
 
-        armature =
-            cuff_armature(armature, block->bleed.mean, block->dithered ? 0 : model->bleed_backlash);
-        double vents = model->dump_mmhg_s * block->dump_share;
-        if (block->bleed.share > 0)
-            vents += model->bleed_mmhg_s * block->bleed.share *
-                     cuff_bleed_opening(model, armature, sensor);
-        double pumping = block->pump.share * cuff_pump_share(model, block->pump.mean);
-        double flow = block_lag_step(&pump, pumping) * cuff_full_pump_flow(model, sensor) -
-                      block_lag_step(&valves, vents) * cuff_orifice(sensor);
-
-        double rise = cuff_stiffness(model, bladder) *
-                      (flow - model->leak_mmhg_s * sensor / CUFF_RATED_MMHG) * CUFF_BLOCK_S;
-        double cooling = warmth / model->cooling_s * CUFF_BLOCK_S;
-        sensor_mmhg[i] = bladder + (rise - cooling) / 2 + model->hose_s * flow;
-        warmth += model->cooling_share * rise - cooling;
-        bladder += rise - cooling + (sensor - sensor_mmhg[i]) * (CUFF_BLOCK_S / CUFF_MEMORY_S);
+        double correction_mmhg =
+            (block->sensor_mmhg - sensor_mmhg[i]) * (CUFF_BLOCK_S / CUFF_MEMORY_S);
+        warmth_mmhg += model->cooling_share * rise_mmhg - cooling_mmhg;
+        bladder_mmhg += rise_mmhg - cooling_mmhg + correction_mmhg;
     }
 }

@@ -1,4 +1,4 @@
-// Takes of the cuff as means over short blocks, and what a model predicts for them.
+// Acquisitions of the cuff as means over short blocks, and what a model predicts for them.
 #ifndef RIG_BENCH_CUFF_BLOCKS_H
 #define RIG_BENCH_CUFF_BLOCKS_H
 
@@ -19,7 +19,7 @@ struct cuff_block {
     struct block_drive pump, bleed;
     double dump_share;
     double weight;
-    bool starts_take, dithered;
+    bool starts_acquisition, dithered;
 };
 
 // Fills `count` blocks from the tick `from`. The dump valve must have been open in PHASE_DUMP and

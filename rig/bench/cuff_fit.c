@@ -10,11 +10,20 @@
 
 #define FALLING_MMHG_S 10     // faster than air cools, so the valve is surely open
 #define CONVERGED_SHARE 0.995 // of the error, from one round to the next
-enum { PUMP_STOP_BLOCKS = 6, ROUND_ITERATIONS = 4, MOST_ROUNDS = 20 };
+enum { ROUND_ITERATIONS = 4, MOST_ROUNDS = 20 };
+
+// The first guesses.
+#define LEAST_DRIVE 0.1 // this and the next keep a quotient finite
+#define LEAST_DRIVE_S 0.01
+#define LEAST_BLEED_MMHG_S 0.1
+#define MOST_BLEED_MMHG_S 1e4
+#define FIRST_FULL_DRIVE 0.9   // below the highest drive, or the solver could not feel it
+#define MOST_THRESHOLD 0.85    // and this below that
+enum { PUMP_STOP_BLOCKS = 6 }; // for the pump to run down
 
 _Static_assert((int)PARAMETER_COUNT <= (int)FIT_MOST_PARAMETERS, "the solver has room");
 
-// Some of the parameters, against the first `count` blocks.
+// The parameters [first, end), against the first `count` blocks.
 struct stage {
     enum cuff_parameter first, end;
     size_t count;
@@ -33,6 +42,18 @@ static void stage_residuals(const double *free_parameters, const void *data, dou
     for (size_t i = 0; i < stage->count; i++)
         residuals[i] = blocks[i].weight * (residuals[i] - blocks[i].sensor_mmhg);
     cuff_prior_residuals(x, residuals + stage->count);
+}
+
+// Errors within the prediction's memory are not independent, so the solver's SDs are widened. The
+// SD of a logarithm is the value's relative SD.
+static struct cuff_model errors_of(const struct fit *solver, const struct cuff_model *model)
+{
+    double widening = sqrt(2 * CUFF_MEMORY_S / CUFF_BLOCK_S);
+    return (struct cuff_model){
+        .inflate_mmhg_s = widening * solver->sd[LOG_INFLATE] * model->inflate_mmhg_s,
+        .bleed_mmhg_s = widening * solver->sd[LOG_BLEED] * model->bleed_mmhg_s,
+        .bleed_threshold = widening * solver->sd[BLEED_THRESHOLD],
+    };
 }
 
 static bool solve_stage(struct cuff_fit *fit, struct stage stage)
@@ -56,15 +77,8 @@ static bool solve_stage(struct cuff_fit *fit, struct stage stage)
     memcpy(fit->parameters + stage.first, solver.parameters, size);
     fit->model = cuff_made_physical(cuff_model_of(fit->parameters, fit->pulsed));
     fit->rms_mmhg = solver.rms;
-    if (solver.parameter_count < PARAMETER_COUNT)
-        return true;
-    // Errors within the prediction's memory are not independent.
-    double widening = sqrt(2 * CUFF_MEMORY_S / CUFF_BLOCK_S);
-    fit->sd = (struct cuff_model){
-        .inflate_mmhg_s = widening * solver.sd[LOG_INFLATE] * fit->model.inflate_mmhg_s,
-        .bleed_mmhg_s = widening * solver.sd[LOG_BLEED] * fit->model.bleed_mmhg_s,
-        .bleed_threshold = widening * solver.sd[BLEED_THRESHOLD],
-    };
+    if (solver.parameter_count == PARAMETER_COUNT)
+        fit->sd = errors_of(&solver, &fit->model);
     return true;
 }
 
@@ -85,27 +99,35 @@ static double drop_per_drive_mmhg(const struct cuff_block *blocks, size_t count)
         stop--;
     size_t after = smaller(stop + PUMP_STOP_BLOCKS, count - 1);
     double drop_mmhg = blocks[stop].sensor_mmhg - blocks[after].sensor_mmhg;
-    return drop_mmhg > 0 ? drop_mmhg / fmax(blocks[stop].pump.mean, 0.1) : 0;
+    if (drop_mmhg > 0)
+        return drop_mmhg / fmax(blocks[stop].pump.mean, LEAST_DRIVE);
+    return 0;
 }
 
 // With no dead band, and the stiffness from the drive that each span of pressure took.
 static void guess_filling(struct cuff_fit *fit, size_t count)
 {
-    double *x = fit->parameters, drive_s[CUFF_KNOTS] = {0};
     double drop_mmhg = drop_per_drive_mmhg(fit->blocks, count);
+    double drive_s[CUFF_KNOTS] = {0}; // spent between each knot and the next
     size_t span = 0;
-    for (const struct cuff_block *block = fit->blocks; block < fit->blocks + count; block++) {
+    for (size_t i = 0; i < count; i++) {
+        const struct cuff_block *block = &fit->blocks[i];
         double bladder_mmhg = block->sensor_mmhg - drop_mmhg * block->pump.mean;
         while (span + 2 < CUFF_KNOTS && bladder_mmhg > cuff_knots_mmhg[span + 1])
             span++;
         drive_s[span] += block->pump.mean * CUFF_BLOCK_S;
     }
+
+    // The rate at full drive. The last span was only partly filled, so it and any above it take the
+    // rate of the one before.
     double log_rates[CUFF_KNOTS];
     for (size_t i = 0; i < CUFF_KNOTS; i++) {
-        size_t within = smaller(i, less_by(span, 1));
-        log_rates[i] = log((cuff_knots_mmhg[within + 1] - cuff_knots_mmhg[within]) /
-                           fmax(drive_s[within], 0.01));
+        size_t filled = smaller(i, less_by(span, 1));
+        double span_mmhg = cuff_knots_mmhg[filled + 1] - cuff_knots_mmhg[filled];
+        log_rates[i] = log(span_mmhg / fmax(drive_s[filled], LEAST_DRIVE_S));
     }
+
+    double *x = fit->parameters;
     cuff_parameters_usual(x);
     x[LOG_INFLATE] = log_rates[CUFF_RATED_KNOT];
     for (size_t i = 0; i < CUFF_RATED_KNOT; i++)
@@ -118,26 +140,33 @@ static double score_valve(struct cuff_fit *fit, struct span bleeding, double *re
 {
     const struct cuff_block *blocks = fit->blocks;
     const struct cuff_model model = cuff_model_of(fit->parameters, fit->pulsed);
-    double lost = 0, passed = 0, armature = 0;
+    double lost = 0;   // the flow's integral, by the fall in pressure
+    double passed = 0; // and by the opening, for a valve of 1 mmHg/s
+    double armature = 0;
     for (size_t i = bleeding.from; i < bleeding.to; i++) {
         double mmhg = blocks[i].sensor_mmhg;
         armature = cuff_armature(armature, blocks[i].bleed.mean, model.bleed_backlash);
         lost += (blocks[i - 1].sensor_mmhg - mmhg) / cuff_stiffness(&model, mmhg);
         passed += cuff_bleed_opening(&model, armature, mmhg) * cuff_orifice(mmhg) * CUFF_BLOCK_S;
     }
-    fit->parameters[LOG_BLEED] = log(clamp(lost / (passed * (1 - model.cooling_share)), 0.1, 1e4));
-    stage_residuals(fit->parameters, &(struct stage){.count = bleeding.to, .fit = fit}, residuals);
+    double bleed_mmhg_s = lost / (passed * (1 - model.cooling_share));
+    fit->parameters[LOG_BLEED] = log(clamp(bleed_mmhg_s, LEAST_BLEED_MMHG_S, MOST_BLEED_MMHG_S));
+
+    struct stage none_free = {.count = bleeding.to, .fit = fit};
+    stage_residuals(fit->parameters, &none_free, residuals);
     return series_dot(residuals, residuals, bleeding.to);
 }
 
 // The least drive at which the cuff was seen to fall briskly.
 static double least_open_drive(const struct cuff_fit *fit, struct span bleeding)
 {
-    double fastest = 0, drive = 1;
+    double fastest_mmhg_s = 0;
     for (size_t i = bleeding.from; i < bleeding.to; i++)
-        fastest = fmax(fastest, -cuff_blocks_rate(fit->blocks, bleeding.to, i));
+        fastest_mmhg_s = fmax(fastest_mmhg_s, -cuff_blocks_rate(fit->blocks, bleeding.to, i));
+    double brisk_mmhg_s = fmin(FALLING_MMHG_S, fastest_mmhg_s / 2);
+    double drive = 1;
     for (size_t i = bleeding.from; i < bleeding.to; i++)
-        if (-cuff_blocks_rate(fit->blocks, bleeding.to, i) > fmin(FALLING_MMHG_S, fastest / 2))
+        if (-cuff_blocks_rate(fit->blocks, bleeding.to, i) > brisk_mmhg_s)
             drive = fmin(drive, fit->blocks[i].bleed.mean);
     return drive;
 }
@@ -150,19 +179,28 @@ static void guess_valves(struct cuff_fit *fit, size_t from)
                                      0.1,   0.16,  0.24, 0.35,  0.5};
     static const struct {
         double backlash, power, least;
-    } shapes[] = {{0.005, 1, 0.03},   {0.025, 1, 0.06},   {0.05, 1, 0.1},
-                  {0.005, 1.6, 0.15}, {0.025, 1.6, 0.08}, {0.05, 1.6, 0.045}};
-    struct span bleeding = {from, from};
+    } shapes[] = {
+        {.backlash = 0.005, .power = 1, .least = 0.03},
+        {.backlash = 0.025, .power = 1, .least = 0.06},
+        {.backlash = 0.05, .power = 1, .least = 0.1},
+        {.backlash = 0.005, .power = 1.6, .least = 0.15},
+        {.backlash = 0.025, .power = 1.6, .least = 0.08},
+        {.backlash = 0.05, .power = 1.6, .least = 0.045},
+    };
+
+    struct span bleeding = {.from = from, .to = from};
     while (bleeding.to < fit->count && fit->blocks[bleeding.to].dump_share == 0)
         bleeding.to++;
-    double open_drive = least_open_drive(fit, bleeding), best = INFINITY;
+    double open_drive = least_open_drive(fit, bleeding);
+
+    double best = INFINITY;
     double *residuals = series_new(bleeding.to + CUFF_PRIOR_COUNT);
     struct cuff_fit trial = *fit;
     double *x = trial.parameters;
-    x[BLEED_FULL] = 0.9; // below the highest drive, or the solver could not feel it
+    x[BLEED_FULL] = FIRST_FULL_DRIVE;
     for (size_t m = 0; m < COUNT_OF(margins); m++) {
         for (size_t s = 0; s < COUNT_OF(shapes); s++) {
-            x[BLEED_THRESHOLD] = clamp(open_drive - margins[m], 0, 0.85);
+            x[BLEED_THRESHOLD] = clamp(open_drive - margins[m], 0, MOST_THRESHOLD);
             x[BLEED_BACKLASH] = shapes[s].backlash;
             x[LOG_BLEED_POWER] = log(shapes[s].power);
             x[LOG_BLEED_LEAST] = log(shapes[s].least);
@@ -185,15 +223,18 @@ bool cuff_fit_first(struct cuff_fit *fit, bool pulsed)
     if (shut >= fit->count)
         return false;
     fit->pulsed = pulsed;
-    guess_filling(fit, shut);
+
     // A few at a time, since all at once from a rough guess can end in a false minimum.
-    if (!solve_stage(fit,
-                     (struct stage){.first = LOG_INFLATE, .end = LOG_COOLING, .count = shut}) ||
-        !solve_stage(fit, (struct stage){.first = LOG_INFLATE, .end = LOG_DUMP, .count = shut}))
+    const struct stage pump = {.first = LOG_INFLATE, .end = LOG_COOLING, .count = shut};
+    const struct stage pump_and_cuff = {.first = LOG_INFLATE, .end = LOG_DUMP, .count = shut};
+    const struct stage valves = {.first = LOG_DUMP, .end = PARAMETER_COUNT, .count = fit->count};
+    guess_filling(fit, shut);
+    if (!solve_stage(fit, pump))
+        return false;
+    if (!solve_stage(fit, pump_and_cuff))
         return false;
     guess_valves(fit, shut);
-    if (!solve_stage(
-            fit, (struct stage){.first = LOG_DUMP, .end = PARAMETER_COUNT, .count = fit->count}))
+    if (!solve_stage(fit, valves))
         return false;
     return cuff_fit_again(fit);
 }

@@ -1,4 +1,4 @@
-// Fits the cuff's model to takes.
+// Fits the cuff's model to acquisitions.
 #ifndef RIG_BENCH_CUFF_FIT_H
 #define RIG_BENCH_CUFF_FIT_H
 
@@ -18,7 +18,7 @@ struct cuff_fit {
 
 // The dump valve must have been open in PHASE_DUMP and no other.
 void cuff_fit_add(struct cuff_fit *fit, const struct capture *capture, bool dithered);
-// The first take must be the probe's. Each returns false if no model fits.
+// The first acquisition must be the probe's. Each returns false if no model fits.
 bool cuff_fit_first(struct cuff_fit *fit, bool pulsed);
 bool cuff_fit_again(struct cuff_fit *fit);
 

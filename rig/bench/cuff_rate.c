@@ -12,8 +12,9 @@
 #define SCATTERS 4.0
 #define MOST_SCATTER_SHARE 0.1 // of the fall over a window: half the usual limit
 
-// The flow through the hose is (S - B) / hose_s, so dB/dt = (S - B) stiffness / hose_s, less what
-// cooling takes.
+// With S at the sensor and B in the bladder, the flow through the hose is (S - B) / hose_s. So
+//   dB/dt = (S - B) stiffness (1 - cooling_share) / hose_s        (mmHg/s)
+// which makes B a first-order lag of S. The caller frees it.
 static double *bladder_over(const double *sensor_mmhg, double rate_hz, struct span sweep,
                             const struct cuff_model *model)
 {
@@ -33,7 +34,7 @@ static double *bladder_over(const double *sensor_mmhg, double rate_hz, struct sp
 }
 
 // Replaces each value with the mean of `width` from there on. Returns how many there are.
-static size_t take_means(double *values, size_t count, size_t width)
+static size_t running_means(double *values, size_t count, size_t width)
 {
     if (width < 2)
         return count;
@@ -52,15 +53,30 @@ static size_t take_means(double *values, size_t count, size_t width)
 // The RMS of the levels about their own running mean, where it is greatest over `reach` samples.
 static double scatter_mmhg(const double *levels, size_t count, size_t half_width, size_t reach)
 {
-    double *squares = series_copy(levels, count), worst = 0;
-    size_t kept = take_means(squares, count, 2 * half_width + 1);
+    double *squares = series_copy(levels, count);
+    size_t kept = running_means(squares, count, 2 * half_width + 1);
     for (size_t i = 0; i < kept; i++)
         squares[i] = square(levels[i + half_width] - squares[i]);
-    kept = take_means(squares, kept, smaller(reach, kept));
+    kept = running_means(squares, kept, smaller(reach, kept));
+    double worst = 0;
     if (kept > 0)
         worst = sqrt(fmax(series_max(squares, kept), 0));
     free(squares);
     return worst;
+}
+
+// In samples. Irregular beats and motion scatter the levels, so it widens until
+//   SCATTERS scatter <= MOST_SCATTER_SHARE |rate| window
+static size_t choose_window(const double *levels, size_t count, double rate_hz,
+                            struct sweep_course course)
+{
+    size_t window = count_of(course.window_s * rate_hz);
+    if (course.beat_s > 0) {
+        double scatter = scatter_mmhg(levels, count, count_of(SMOOTH_S / 2 * rate_hz), 2 * window);
+        double needed_s = SCATTERS * scatter / (MOST_SCATTER_SHARE * fabs(course.rate_mmhg_s));
+        window = larger(window, count_of(needed_s * rate_hz));
+    }
+    return smaller(window, less_by(count, 1));
 }
 
 struct rate_error cuff_rate_error(const double *sensor_mmhg, double rate_hz, struct span sweep,
@@ -70,22 +86,16 @@ struct rate_error cuff_rate_error(const double *sensor_mmhg, double rate_hz, str
     if (span_length(sweep) < 2)
         return worst;
     double *levels = bladder_over(sensor_mmhg, rate_hz, sweep, model);
-    size_t count = take_means(levels, span_length(sweep), count_of(course.beat_s * rate_hz));
+    size_t count = running_means(levels, span_length(sweep), count_of(course.beat_s * rate_hz));
     // Over one step's time, the mean of a staircase is a ramp.
-    count = take_means(levels, count, count_of(course.step_s * rate_hz));
-    // Irregular beats and motion scatter the levels. The window widens until that matters little.
-    size_t window = count_of(course.window_s * rate_hz);
-    if (course.beat_s > 0) {
-        double scatter = scatter_mmhg(levels, count, count_of(SMOOTH_S / 2 * rate_hz), 2 * window);
-        double needed_s = SCATTERS * scatter / (MOST_SCATTER_SHARE * fabs(course.rate_mmhg_s));
-        window = larger(window, count_of(needed_s * rate_hz));
-    }
-    window = smaller(window, less_by(count, 1));
+    count = running_means(levels, count, count_of(course.step_s * rate_hz));
+
+    size_t window = choose_window(levels, count, rate_hz, course);
     worst.window_s = (double)window / rate_hz;
     double wanted_mmhg = course.rate_mmhg_s * (double)window / rate_hz;
     for (size_t i = 0; window > 0 && i + window < count; i++) {
         double percent = 100 * ((levels[i + window] - levels[i]) / wanted_mmhg - 1);
-        if (!(fabs(percent) <= fabs(worst.percent))) {
+        if (!(fabs(percent) <= fabs(worst.percent))) { // also while there is no worst yet
             worst.percent = percent;
             worst.at_mmhg = levels[i + window / 2];
         }
