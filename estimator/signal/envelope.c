@@ -6,25 +6,58 @@
 
 #include <stdlib.h>
 
-#define WINDOW_WIDTHS 3.0
-enum { NEIGHBOURS = 2 };
+// Artefacts. A pulse's weight is gone at an error of a share of the size that is expected there,
+// plus a share of a large pulse's.
+#define LOCAL_ERROR_SHARE 0.5
+#define LARGE_ERROR_SHARE 0.2
+#define LARGE_QUANTILE 0.9
+enum { NEIGHBOURS = 2, NEIGHBOURHOOD = 2 * NEIGHBOURS + 1 }; // either side; with the pulse itself
+
+// The regression.
+#define WINDOW_WIDTHS 3.0 // a Gaussian is down to 1 % here
+#define LEAST_WEIGHT 0.05 // in a window, where one pulse at its centre has 1
+// A little ridge, for where the pulses lie all to one side.
+#define SLOPE_RIDGE 0.01
+#define CURVATURE_RIDGE 0.1
+enum { COEFFICIENTS = 3, MOMENTS = 2 * COEFFICIENTS - 1 };
+
+#define TAIL_SHARE 0.25 // of the peak; the steepest point is not looked for below it
+
+// The scatter.
+#define ARTEFACT_WEIGHT 0.2  // so that rejected pulses still count against the envelope
+#define MOST_ERROR_SHARE 0.5 // of the peak, that any one pulse is charged
 
 // The median of the lines through pairs of a pulse's neighbours, so that a steep flank is no
 // outlier.
 static double expected_size(const struct pulses *pulses, size_t index)
 {
     const struct cuff_pulse *items = pulses->items;
-    size_t from = smaller(less_by(index, NEIGHBOURS), less_by(pulses->count, 2 * NEIGHBOURS + 1)),
-           to = smaller(from + 2 * NEIGHBOURS + 1, pulses->count), count = 0;
+    size_t from = smaller(less_by(index, NEIGHBOURS), less_by(pulses->count, NEIGHBOURHOOD));
+    size_t to = smaller(from + NEIGHBOURHOOD, pulses->count);
     double guesses[NEIGHBOURS * NEIGHBOURS + 2 * NEIGHBOURS];
-    for (size_t a = from; a < index; a++)
-        for (size_t b = index + 1; b < to; b++)
-            guesses[count++] =
-                mix(items[a].size, items[b].size, (double)(index - a) / (double)(b - a));
-    for (size_t i = from; i < to && (index == 0 || index + 1 == pulses->count); i++)
-        if (i != index)
-            guesses[count++] = items[i].size;
-    return count ? series_median(guesses, count) : items[index].size;
+    size_t count = 0;
+    if (index == 0 ||
+        index + 1 == pulses->count) { // no pair spans it, so the sizes themselves serve
+        for (size_t i = from; i < to; i++)
+            if (i != index)
+                guesses[count++] = items[i].size;
+    } else {
+        for (size_t a = from; a < index; a++)
+            for (size_t b = index + 1; b < to; b++)
+                guesses[count++] =
+                    mix(items[a].size, items[b].size, (double)(index - a) / (double)(b - a));
+    }
+    if (count == 0)
+        return items[index].size;
+    return series_median(guesses, count);
+}
+
+// Tukey's biweight: (1 - error^2)^2, and 0 from an error of 1.
+static double biweight(double error)
+{
+    if (fabs(error) < 1)
+        return square(1 - square(error));
+    return 0;
 }
 
 void envelope_reject_artefacts(struct pulses *pulses)
@@ -32,55 +65,73 @@ void envelope_reject_artefacts(struct pulses *pulses)
     double *expected = series_new(pulses->count);
     for (size_t i = 0; i < pulses->count; i++)
         expected[i] = expected_size(pulses, i);
-    double typical = series_quantile(expected, pulses->count, 0.9);
+    double large = series_quantile(expected, pulses->count, LARGE_QUANTILE);
     for (size_t i = 0; i < pulses->count; i++) {
-        // Tukey's biweight: gone at an error of half the local size plus a fifth of the typical.
-        double error = (pulses->items[i].size - expected[i]) / (0.5 * expected[i] + 0.2 * typical);
-        pulses->items[i].weight = fabs(error) < 1 ? square(1 - square(error)) : 0;
+        double tolerance = LOCAL_ERROR_SHARE * expected[i] + LARGE_ERROR_SHARE * large;
+        pulses->items[i].weight = biweight((pulses->items[i].size - expected[i]) / tolerance);
     }
     free(expected);
 }
 
-static double fit_at(const struct pulses *pulses, const double *values, double mmhg, double width)
+// Fits y = a + b x + c x^2 about `mmhg`, where x is a pulse's distance in widths, and returns a; or
+// NaN where there are no pulses. With w = weight e^(-x^2 / 2), m[k] = sum of w x^k and
+// v[k] = sum of w y x^k, the normal equations are
+//   | m0 m1 m2 | |a|   |v0|
+//   | m1 m2 m3 | |b| = |v1|
+//   | m2 m3 m4 | |c|   |v2|
+static double fit_at(const struct pulses *pulses, const double *values, double mmhg,
+                     double width_mmhg)
 {
-    double m[5] = {0}, v[3] = {0}; // weighted sums of x^k, and of y x^k
+    double m[MOMENTS] = {0};
+    double v[COEFFICIENTS] = {0};
     for (size_t i = 0; i < pulses->count; i++) {
-        double x = (pulses->items[i].mmhg - mmhg) / width,
-               y = values ? values[i] : pulses->items[i].size;
+        double x = (pulses->items[i].mmhg - mmhg) / width_mmhg;
         if (fabs(x) > WINDOW_WIDTHS)
             continue;
+        double y = pulses->items[i].size;
+        if (values)
+            y = values[i];
         double term = pulses->items[i].weight * exp(-x * x / 2);
-        for (size_t k = 0; k < 5; k++, term *= x) {
+        for (size_t k = 0; k < MOMENTS; k++) {
             m[k] += term;
-            if (k < 3)
+            if (k < COEFFICIENTS)
                 v[k] += term * y;
+            term *= x;
         }
     }
-    if (m[0] < 0.05)
+    if (m[0] < LEAST_WEIGHT)
         return NAN;
-    m[2] += 0.01 * m[0]; // a little ridge, for where the pulses lie all to one side
-    m[4] += 0.1 * m[0];
-    double c0 = m[2] * m[4] - m[3] * m[3], c1 = m[2] * m[3] - m[1] * m[4],
-           c2 = m[1] * m[3] - m[2] * m[2];
+    m[2] += SLOPE_RIDGE * m[0];
+    m[4] += CURVATURE_RIDGE * m[0];
+
+    // By Cramer's rule, with the cofactors of the first column.
+    double c0 = m[2] * m[4] - m[3] * m[3];
+    double c1 = m[2] * m[3] - m[1] * m[4];
+    double c2 = m[1] * m[3] - m[2] * m[2];
     return (c0 * v[0] + c1 * v[1] + c2 * v[2]) / (c0 * m[0] + c1 * m[1] + c2 * m[2]);
 }
 
 void envelope_smooth(struct envelope *envelope, const struct pulses *pulses, const double *values,
                      double width_mmhg)
 {
-    double low = INFINITY, high = -INFINITY;
+    double low = INFINITY;
+    double high = -INFINITY;
     for (size_t i = 0; i < pulses->count; i++) {
-        low = pulses->items[i].weight > 0 ? fmin(low, pulses->items[i].mmhg) : low;
-        high = pulses->items[i].weight > 0 ? fmax(high, pulses->items[i].mmhg) : high;
+        if (pulses->items[i].weight > 0) {
+            low = fmin(low, pulses->items[i].mmhg);
+            high = fmax(high, pulses->items[i].mmhg);
+        }
     }
     envelope->low = (int)clamp(floor(low), 0, ENVELOPE_MOST_MMHG);
     envelope->high = (int)clamp(ceil(high), envelope->low, ENVELOPE_MOST_MMHG);
+
     envelope->peak_mmhg = envelope->low;
+    double value = 0;
     for (int at = envelope->low; at <= envelope->high; at++) {
-        double value = fit_at(pulses, values, at, width_mmhg);
-        envelope->at[at] = !isnan(value)        ? fmax(value, 0)
-                           : at > envelope->low ? envelope->at[at - 1]
-                                                : 0;
+        double fitted = fit_at(pulses, values, at, width_mmhg);
+        if (!isnan(fitted)) // across a gap, the last value is held
+            value = fmax(fitted, 0);
+        envelope->at[at] = value;
         if (envelope->at[at] > envelope->at[envelope->peak_mmhg])
             envelope->peak_mmhg = at;
     }
@@ -93,18 +144,20 @@ double envelope_value(const struct envelope *envelope, double mmhg)
                      (size_t)envelope->high - (size_t)envelope->low + 1, mmhg - envelope->low);
 }
 
-static bool within(const struct envelope *envelope, int mmhg)
+bool envelope_covers(const struct envelope *envelope, int mmhg)
 {
     return mmhg >= envelope->low && mmhg <= envelope->high;
 }
 
 double envelope_crossing(const struct envelope *envelope, int direction, double level)
 {
+    if (!(level < envelope->peak))
+        return NAN;
     const double *at = envelope->at;
-    for (int p = envelope->peak_mmhg + direction; level < envelope->peak && within(envelope, p);
-         p += direction)
-        if (at[p] <= level)
-            return p - direction * (level - at[p]) / (at[p - direction] - at[p]);
+    for (int mmhg = envelope->peak_mmhg + direction; envelope_covers(envelope, mmhg);
+         mmhg += direction)
+        if (at[mmhg] <= level) // so it lies between this pressure and the last
+            return mmhg - direction * (level - at[mmhg]) / (at[mmhg - direction] - at[mmhg]);
     return NAN;
 }
 
@@ -116,29 +169,36 @@ static double fall_at(const struct envelope *envelope, int mmhg, int direction)
 double envelope_steepest(const struct envelope *envelope, int direction)
 {
     int best = envelope->peak_mmhg + direction;
-    if (!within(envelope, best + direction) || !within(envelope, best - 2 * direction))
+    if (!envelope_covers(envelope, best + direction) ||
+        !envelope_covers(envelope, best - 2 * direction))
         return NAN;
-    for (int p = best; within(envelope, p + direction) && envelope->at[p] > 0.25 * envelope->peak;
-         p += direction)
-        if (fall_at(envelope, p, direction) > fall_at(envelope, best, direction))
-            best = p;
-    if (!within(envelope, best + 2 * direction))
+    for (int mmhg = best; envelope_covers(envelope, mmhg + direction); mmhg += direction) {
+        if (!(envelope->at[mmhg] > TAIL_SHARE * envelope->peak))
+            break;
+        if (fall_at(envelope, mmhg, direction) > fall_at(envelope, best, direction))
+            best = mmhg;
+    }
+    if (!envelope_covers(envelope, best + 2 * direction))
         return NAN;
-    double before = fall_at(envelope, best - 1, direction),
-           after = fall_at(envelope, best + 1, direction);
-    return best +
-           clamp(0.5 * (before - after) / (before - 2 * fall_at(envelope, best, direction) + after),
-                 -0.5, 0.5);
+
+    // The vertex of the parabola through three falls, 1 mmHg apart.
+    double before = fall_at(envelope, best - 1, direction);
+    double middle = fall_at(envelope, best, direction);
+    double after = fall_at(envelope, best + 1, direction);
+    double offset_mmhg = 0.5 * (before - after) / (before - 2 * middle + after);
+    return best + clamp(offset_mmhg, -0.5, 0.5);
 }
 
 double envelope_scatter(const struct envelope *envelope, const struct pulses *pulses)
 {
-    double squares = 0, weights = 0;
-    for (const struct cuff_pulse *pulse = pulses->items; pulse < pulses->items + pulses->count;
-         pulse++) {
-        double expected = envelope_value(envelope, pulse->mmhg),
-               weight = (0.2 + pulse->weight) * expected;
-        squares += weight * fmin(square((pulse->size - expected) / envelope->peak), 0.25);
+    double squares = 0;
+    double weights = 0;
+    for (size_t i = 0; i < pulses->count; i++) {
+        const struct cuff_pulse *pulse = &pulses->items[i];
+        double expected = envelope_value(envelope, pulse->mmhg);
+        double weight = (ARTEFACT_WEIGHT + pulse->weight) * expected; // the tails count for little
+        double error_share = (pulse->size - expected) / envelope->peak;
+        squares += weight * fmin(square(error_share), square(MOST_ERROR_SHARE));
         weights += weight;
     }
     return sqrt(squares / weights);

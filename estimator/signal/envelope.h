@@ -5,6 +5,8 @@
 #include "estimator/signal/pulses.h"
 
 enum { ENVELOPE_MOST_MMHG = 400 };
+// Directions from the peak, as steps in the cuff's pressure.
+enum { TO_SYSTOLIC = +1, TO_DIASTOLIC = -1 };
 
 struct envelope {
     int low, high; // the whole pressures that have values
@@ -20,7 +22,9 @@ void envelope_reject_artefacts(struct pulses *pulses);
 void envelope_smooth(struct envelope *envelope, const struct pulses *pulses, const double *values,
                      double width_mmhg);
 double envelope_value(const struct envelope *envelope, double mmhg);
-// Where it first falls to `level`, going from the peak up (+1) or down (-1); NaN if it never does.
+// Whether it has a value at this pressure.
+bool envelope_covers(const struct envelope *envelope, int mmhg);
+// Where it first falls to `level`, going from the peak in a direction; NaN if it never does.
 double envelope_crossing(const struct envelope *envelope, int direction, double level);
 // Where it falls most steeply on that side; NaN if that is at its end.
 double envelope_steepest(const struct envelope *envelope, int direction);

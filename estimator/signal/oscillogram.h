@@ -4,6 +4,9 @@
 
 #include "estimator/signal/envelope.h"
 
+// An envelope is smoothed over at least this many spacings, so that it bridges the pulses.
+#define LEAST_WIDTH_SPACINGS 1.2
+
 struct oscillogram {
     double *cuff_mmhg; // at SWEEP_HZ
     size_t count;

@@ -1,187 +1,186 @@
-// Pulses are found by their upstrokes, which stand out whether the cuff ramps or steps.
+// Pulses are found by their upstrokes, which stand out whether the cuff ramps or steps. The
+// thresholds are empirical.
 #include "estimator/signal/pulses.h"
 
-#include "common/filter.h"
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
+#include "estimator/signal/upstrokes.h"
 
-#define SLOWEST_BPM 28.0
-#define FASTEST_BPM 235.0
-#define PULSE_BAND_HZ 12.0
-#define SLOPE_BAND_HZ 7.0
-#define MEDIAN_WINDOW_S 2.2
-#define REGULAR 0.45
+// An upstroke is the steepest within some share of a period either side: less if the rhythm is
+// irregular, since beats then come early.
+#define REGULAR 0.45 // a regularity above this
+#define REGULAR_REACH_PERIODS 0.6
+#define IRREGULAR_REACH_PERIODS 0.45
+
+// Its foot lies where the rise has only a share of its steepness, and not too long before.
+#define FOOT_RISE_SHARE 0.1
+#define LONGEST_RISE_PERIODS 0.35
+#define LONGEST_RISE_S 0.25
+
+#define LATEST_PEAK_PERIODS 0.7
+#define LONGEST_BEAT_PERIODS 1.6 // past this, a beat was missed
+
+// The beats that give the rate.
+#define SURE_SIZE_SHARE 0.7      // of the median
+#define SURE_LENGTH_PERIODS 1.55 // under the longest, so that no beat that was cut short counts
+
+// Steps. Their falls are faster than the rises, and than the mean rate, by these ratios.
+#define STEP_OVER_RISE 1.5
+#define STEP_OVER_RATE 2.0
+#define FALL_QUANTILE 0.03
+#define RISE_QUANTILE 0.97
+// Within STEP_REACH_S, a pulse by itself falls by less than a little plus a share of its size.
 #define STEP_REACH_S 0.06
 #define STEP_LEAST_MMHG 0.2
+#define STEP_SIZE_SHARE 0.3
 
-struct trace {
-    double *mmhg;
-    double *rise; // mmHg/s above the baseline's own slope
-    size_t count;
-    double period; // samples
-};
-
-// A median ignores both upstrokes and steps. It is taken a few times a window, and interpolated.
-static void subtract_running_median(double *values, size_t count)
+static bool is_upstroke(const struct upstrokes *upstrokes, size_t at, size_t reach)
 {
-    size_t window = smaller(count_of(MEDIAN_WINDOW_S * SWEEP_HZ), count),
-           hop = larger(window / 4, 1), points = count / hop + 1;
-    double *medians = series_new(points);
-    for (size_t k = 0; k < points; k++)
-        medians[k] =
-            series_median(values + smaller(less_by(k * hop, window / 2), count - window), window);
-    for (size_t i = 0; i < count; i++)
-        values[i] -= series_at(medians, points, (double)i / (double)hop);
-    free(medians);
+    const double *rise = upstrokes->rise;
+    if (rise[at] <= 0 || rise[at] < rise[at - 1] || rise[at] <= rise[at + 1])
+        return false;
+    return series_highest(rise, less_by(at, reach), smaller(at + reach, upstrokes->count)) == at;
 }
 
-static struct trace trace_new(const double *cuff_mmhg, size_t count)
+static size_t foot_before(const struct upstrokes *upstrokes, size_t steepest)
 {
-    struct trace trace = {series_copy(cuff_mmhg, count), series_new(count), count, 0};
-    for (size_t i = 1; i + 1 < count; i++)
-        trace.rise[i] = (cuff_mmhg[i + 1] - cuff_mmhg[i - 1]) * SWEEP_HZ / 2;
-    trace.rise[0] = trace.rise[1];
-    trace.rise[count - 1] = trace.rise[count - 2];
-    filter_lowpass(trace.mmhg, count, PULSE_BAND_HZ, SWEEP_HZ);
-    filter_lowpass(trace.rise, count, SLOPE_BAND_HZ, SWEEP_HZ);
-    subtract_running_median(trace.rise, count);
-    return trace;
+    const double *rise = upstrokes->rise;
+    size_t longest =
+        count_of(fmin(LONGEST_RISE_PERIODS * upstrokes->period, LONGEST_RISE_S * SWEEP_HZ));
+    size_t foot = steepest;
+    while (foot > 0 && steepest - foot < longest && rise[foot] > FOOT_RISE_SHARE * rise[steepest])
+        foot--;
+    return foot;
 }
 
-// The shortest lag at which the upstrokes repeat nearly as well as at any. Returns how well.
-static double find_period(struct trace *trace)
+static struct pulses find_feet(const struct upstrokes *upstrokes)
 {
-    size_t count = trace->count, shortest = count_of(60 * SWEEP_HZ / FASTEST_BPM),
-           longest = smaller(count_of(60 * SWEEP_HZ / SLOWEST_BPM), count / 3);
-    double *beats = series_new(count), *match = series_new(longest + 2),
-           cap = series_quantile(trace->rise, count, 0.99);
-    for (size_t i = 0; i < count; i++)
-        beats[i] = clamp(trace->rise[i], 0, cap); // capped, so that one jolt cannot set the rate
-    filter_lowpass(beats, count, 5, SWEEP_HZ);
-    filter_highpass(beats, count, 0.3, SWEEP_HZ);
-    double power = series_dot(beats, beats, count), best = 0, chosen = 0;
-    for (size_t lag = shortest - 1; lag <= longest + 1; lag++)
-        match[lag] = series_dot(beats, beats + lag, count - lag) / power;
-    for (size_t lag = longest; lag >= shortest; lag--) {
-        if (match[lag] < match[lag - 1] || match[lag] < match[lag + 1] ||
-            !(match[lag] > 0.6 * best))
-            continue;
-        best = fmax(best, chosen = match[lag]);
-        trace->period = (double)lag;
-    }
-    free(beats);
-    free(match);
-    return chosen;
-}
+    struct pulses pulses = {.regularity = upstrokes->regularity};
+    if (upstrokes->period == 0)
+        return pulses;
+    double reach_periods = IRREGULAR_REACH_PERIODS;
+    if (upstrokes->regularity > REGULAR)
+        reach_periods = REGULAR_REACH_PERIODS;
+    size_t reach = count_of(reach_periods * upstrokes->period);
 
-static struct pulses find_feet(const struct trace *trace, double regularity)
-{
-    struct pulses pulses = {.regularity = regularity};
-    size_t reach = count_of((regularity > REGULAR ? 0.6 : 0.45) * trace->period),
-           longest_rise = count_of(fmin(0.35 * trace->period, 0.25 * SWEEP_HZ));
-    const double *rise = trace->rise;
-    for (size_t i = 1; i + 1 < trace->count; i++) {
-        if (rise[i] <= 0 || rise[i] < rise[i - 1] || rise[i] <= rise[i + 1] ||
-            series_highest(rise, less_by(i, reach), smaller(i + reach, trace->count)) != i)
+    size_t last_foot = 0; // a foot at the very start is no foot: its beat began earlier
+    for (size_t i = 1; i + 1 < upstrokes->count; i++) {
+        if (!is_upstroke(upstrokes, i, reach))
             continue;
-        size_t foot = i;
-        while (foot > 0 && i - foot < longest_rise && rise[foot] > 0.1 * rise[i])
-            foot--;
-        if (foot == 0 || (pulses.count && foot <= pulses.items[pulses.count - 1].foot))
+        size_t foot = foot_before(upstrokes, i);
+        if (foot <= last_foot)
             continue;
+        last_foot = foot;
         pulses.items = memory_grow(pulses.items, pulses.count, sizeof *pulses.items);
         pulses.items[pulses.count++] =
-            (struct cuff_pulse){.foot = foot, .steepness = rise[i], .weight = 1};
+            (struct cuff_pulse){.foot = foot, .steepness = upstrokes->rise[i], .weight = 1};
     }
     return pulses;
 }
 
-// In a ramp nothing falls as fast as a pulse rises. Judged where the pulses are smallest.
-static bool is_stepped(const struct trace *trace, struct sweep sweep)
+// In a ramp nothing falls as fast as a pulse rises. Judged on the first third of a deflation, where
+// the pulses are smallest.
+static bool is_stepped(const struct upstrokes *upstrokes, struct sweep sweep)
 {
-    size_t count = trace->count / 3;
-    double rate = (trace->mmhg[0] - trace->mmhg[count]) * SWEEP_HZ / (double)count;
-    double fall = -series_quantile(trace->rise, count, 0.03),
-           rise = series_quantile(trace->rise, count, 0.97);
-    return sweep.deflating && fall > 1.5 * rise && fall > 2 * rate;
+    if (!sweep.deflating)
+        return false;
+    size_t count = upstrokes->count / 3;
+    double rate_mmhg_s = (upstrokes->mmhg[0] - upstrokes->mmhg[count]) * SWEEP_HZ / (double)count;
+    double fall_mmhg_s = -series_quantile(upstrokes->rise, count, FALL_QUANTILE);
+    double rise_mmhg_s = series_quantile(upstrokes->rise, count, RISE_QUANTILE);
+    return fall_mmhg_s > STEP_OVER_RISE * rise_mmhg_s && fall_mmhg_s > STEP_OVER_RATE * rate_mmhg_s;
 }
 
 // Heights are taken above the line from this foot to the next; between steps, above a level.
-static void measure(struct cuff_pulse *pulse, const double *mmhg, size_t next_foot, double period,
+static void measure(struct cuff_pulse *pulse, const struct upstrokes *upstrokes, size_t next_foot,
                     bool stepped)
 {
-    double slope = stepped
-                       ? 0
-                       : (mmhg[next_foot] - mmhg[pulse->foot]) / (double)(next_foot - pulse->foot),
-           area = 0;
-    pulse->peak = pulse->foot;
-    pulse->end = smaller(next_foot, pulse->foot + count_of(1.6 * period));
-    for (size_t i = pulse->foot; i < pulse->end; i++) {
-        double height = mmhg[i] - mmhg[pulse->foot] - slope * (double)(i - pulse->foot);
-        area += stepped ? fmax(height, 0) : height;
-        if (height > pulse->size && (double)(i - pulse->foot) < 0.7 * period) {
+    const double *mmhg = upstrokes->mmhg;
+    size_t foot = pulse->foot;
+    double slope = 0; // mmHg a sample
+    if (!stepped)
+        slope = (mmhg[next_foot] - mmhg[foot]) / (double)(next_foot - foot);
+
+    pulse->peak = foot;
+    pulse->end = smaller(next_foot, foot + count_of(LONGEST_BEAT_PERIODS * upstrokes->period));
+    double area = 0;
+    for (size_t i = foot; i < pulse->end; i++) {
+        double height = mmhg[i] - mmhg[foot] - slope * (double)(i - foot);
+        if (stepped) // what lies below the foot is the next step
+            area += fmax(height, 0);
+        else
+            area += height;
+        if (height > pulse->size && (double)(i - foot) < LATEST_PEAK_PERIODS * upstrokes->period) {
             pulse->size = height;
             pulse->peak = i;
         }
     }
-    pulse->mean = area / (double)(pulse->end - pulse->foot);
+    pulse->mean = area / (double)(pulse->end - foot);
+    // The baseline under the peak, and the pulse's own mean on top.
     pulse->mmhg = mmhg[pulse->peak] - pulse->size + pulse->mean;
 }
 
 // A step spoils a pulse if it is under way at the foot, or at the peak. Either way the pressure
 // close by is falling faster than the pulse itself could make it.
-static void drop_pulses_in_steps(struct pulses *pulses, const struct trace *trace)
+static void drop_pulses_in_steps(struct pulses *pulses, const struct upstrokes *upstrokes)
 {
-    size_t reach = count_of(STEP_REACH_S * SWEEP_HZ), kept = 0;
+    const double *mmhg = upstrokes->mmhg;
+    size_t reach = count_of(STEP_REACH_S * SWEEP_HZ);
+    size_t kept = 0;
     for (size_t i = 0; i < pulses->count; i++) {
         const struct cuff_pulse *pulse = &pulses->items[i];
-        double before = trace->mmhg[less_by(pulse->foot, reach)] - trace->mmhg[pulse->foot];
-        double after =
-            trace->mmhg[pulse->peak] - trace->mmhg[smaller(pulse->peak + reach, trace->count - 1)];
-        if (fmax(before, after) < STEP_LEAST_MMHG + 0.3 * pulse->size)
+        double fall_before = mmhg[less_by(pulse->foot, reach)] - mmhg[pulse->foot];
+        double fall_after =
+            mmhg[pulse->peak] - mmhg[smaller(pulse->peak + reach, upstrokes->count - 1)];
+        if (fmax(fall_before, fall_after) < STEP_LEAST_MMHG + STEP_SIZE_SHARE * pulse->size)
             pulses->items[kept++] = *pulse;
     }
     pulses->count = kept;
 }
 
-// From the beats that are large enough to be sure of.
+// From the beats that are large enough to be sure of, at both their ends.
 static double mean_rate_bpm(const struct pulses *pulses, double period)
 {
-    double *sizes = series_new(pulses->count), length = 0, beats = 0;
+    double *sizes = series_new(pulses->count);
     for (size_t i = 0; i < pulses->count; i++)
         sizes[i] = pulses->items[i].size;
-    double least = series_median(sizes, pulses->count);
+    double least_mmhg = SURE_SIZE_SHARE * series_median(sizes, pulses->count);
+
+    double total_length = 0; // samples
+    double beats = 0;
     for (size_t i = 0; i < pulses->count; i++) {
-        double samples = (double)(pulses->items[i].end - pulses->items[i].foot);
-        bool sure = fmin(sizes[i], sizes[smaller(i + 1, pulses->count - 1)]) >= 0.7 * least &&
-                    samples < 1.55 * period;
-        length += sure ? samples : 0;
-        beats += sure;
+        double length = (double)(pulses->items[i].end - pulses->items[i].foot);
+        double next_size = sizes[smaller(i + 1, pulses->count - 1)];
+        if (fmin(sizes[i], next_size) >= least_mmhg && length < SURE_LENGTH_PERIODS * period) {
+            total_length += length;
+            beats++;
+        }
     }
     free(sizes);
-    return 60 * SWEEP_HZ / (beats > 0 ? length / beats : period);
+    if (beats == 0)
+        return 60 * SWEEP_HZ / period;
+    return 60 * SWEEP_HZ / (total_length / beats);
 }
 
 struct pulses pulses_find(const double *cuff_mmhg, struct sweep sweep)
 {
-    struct trace trace = trace_new(cuff_mmhg + sweep.from, sweep.to - sweep.from);
-    double regularity = find_period(&trace);
-    struct pulses pulses = trace.period > 0 ? find_feet(&trace, regularity) : (struct pulses){0};
+    struct upstrokes upstrokes = upstrokes_new(cuff_mmhg + sweep.from, sweep.to - sweep.from);
+    struct pulses pulses = find_feet(&upstrokes);
     pulses.count = less_by(pulses.count, 1); // the last foot only ends a beat
-    pulses.stepped = is_stepped(&trace, sweep);
+    pulses.stepped = is_stepped(&upstrokes, sweep);
     for (size_t i = 0; i < pulses.count; i++)
-        measure(&pulses.items[i], trace.mmhg, pulses.items[i + 1].foot, trace.period,
-                pulses.stepped);
-    pulses.pulse_bpm = mean_rate_bpm(&pulses, trace.period);
+        measure(&pulses.items[i], &upstrokes, pulses.items[i + 1].foot, pulses.stepped);
+    pulses.pulse_bpm = mean_rate_bpm(&pulses, upstrokes.period);
     if (pulses.stepped)
-        drop_pulses_in_steps(&pulses, &trace);
+        drop_pulses_in_steps(&pulses, &upstrokes);
+    upstrokes_free(&upstrokes);
+
+    // So far the samples were counted from the sweep's start.
     for (size_t i = 0; i < pulses.count; i++) {
         pulses.items[i].foot += sweep.from;
         pulses.items[i].peak += sweep.from;
         pulses.items[i].end += sweep.from;
     }
-    free(trace.mmhg);
-    free(trace.rise);
     return pulses;
 }

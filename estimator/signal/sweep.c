@@ -1,4 +1,4 @@
-// Finds the sweep.
+// Finds the top of the inflation, and takes the longer of the sweeps either side of it.
 #include "estimator/signal/sweep.h"
 
 #include "common/filter.h"
@@ -7,50 +7,96 @@
 
 #include <stdlib.h>
 
-#define SPIKE_MMHG 12.0 // from one sample to the next
-#define TREND_HZ 0.35
+// Conditioning.
+#define SPIKE_MMHG 12.0      // from one sample to the next
+#define BAND_HZ 20.0         // holds the pulse, and drops the mains
+#define BAND_RATE_SHARE 0.45 // of a slow recording's rate: just under half
+enum { SPIKE_HALF_WINDOW = 4, SPIKE_WINDOW = 2 * SPIKE_HALF_WINDOW + 1 };
+
+// What counts as a sweep.
+#define SHORTEST_RECORDING_S 3.0
+#define TREND_HZ 0.35   // below the slowest pulse
 #define FLOOR_MMHG 15.0 // the cuff is slack below this
 #define LEAST_SPAN_MMHG 40.0
-#define HOLD_LEAK_MMHG_S 0.12
 #define FASTEST_MMHG_S 14.0
+
+// The top. It is looked for about the moment when the trend first comes near its highest.
+#define NEAR_TOP_MMHG 2.0
+#define TOP_BEFORE_S 1.0
+#define TOP_AFTER_S 2.5
+#define HOLD_LEAK_MMHG_S 0.12 // a fall slower than this is still a hold
+
+// A deflation.
+#define INFLATION_SEEN_S 0.5 // a top later than this has an inflation before it
+#define SETTLING_S 0.7       // of the air, after the pump stops
+#define BEFORE_DUMP_S 0.05   // left out
+
+// A dump, which is told from a step or a movement by how far the pressure falls.
 #define DUMP_WINDOW_S 0.6
-#define FILLING_RATIO 2.0 // to the mean rate of the rise
-#define FILLED_S 1.5      // for the air to settle
+#define QUICK_DROP_MMHG 13.0      // in one window, and at least
+#define QUICK_DROP_SHARE 0.2      // this share of the pressure
+#define DEEP_DROP_SHARE 0.45      // of the pressure in three more, or else
+#define DEEP_DROP_EXTRA_MMHG 10.0 // this much beyond twice the quick drop
+
+// An inflation.
+#define ABOVE_START_MMHG 0.5 // for a recording that starts above the floor
+#define BEFORE_TOP_S 0.3     // left out
+#define FILLING_RATIO 2.0    // to the mean rate of the rise
+#define FILLED_S 1.5         // for the air to settle
 
 static size_t samples(double seconds)
 {
     return count_of(seconds * SWEEP_HZ);
 }
 
+// Fills [from, to) with a line between its neighbours, or level if it has only one.
+static void bridge_gap(double *values, size_t count, size_t from, size_t to)
+{
+    double before = 0;
+    if (from > 0)
+        before = values[from - 1];
+    else if (to < count)
+        before = values[to];
+    double after = before;
+    if (to < count)
+        after = values[to];
+    for (size_t i = from; i < to; i++)
+        values[i] = mix(before, after, (double)(i - from + 1) / (double)(to - from + 1));
+}
+
 static void bridge_gaps(double *values, size_t count)
 {
-    for (size_t from = 0, to; from < count; from = to + 1) {
-        for (to = from; to < count && isnan(values[to]);)
+    size_t from = 0;
+    while (from < count) {
+        size_t to = from;
+        while (to < count && isnan(values[to]))
             to++;
-        double before = from         ? values[from - 1]
-                        : to < count ? values[to]
-                                     : 0,
-               after = to < count ? values[to] : before;
-        for (size_t i = from; i < to; i++)
-            values[i] = mix(before, after, (double)(i - from + 1) / (double)(to - from + 1));
+        bridge_gap(values, count, from, to);
+        from = to + 1;
+    }
+}
+
+// A sample that leaps, and lies far from the median about it, becomes that median.
+static void remove_spikes(double *values, size_t count)
+{
+    if (count < SPIKE_WINDOW)
+        return;
+    for (size_t i = 0; i < count; i++) {
+        if (i > 0 && fabs(values[i] - values[i - 1]) < SPIKE_MMHG)
+            continue;
+        size_t from = smaller(less_by(i, SPIKE_HALF_WINDOW), count - SPIKE_WINDOW);
+        double usual = series_median(values + from, SPIKE_WINDOW);
+        if (fabs(values[i] - usual) > SPIKE_MMHG / 2)
+            values[i] = usual;
     }
 }
 
 double *sweep_condition(const double *values, size_t count, double rate_hz, size_t *new_count)
 {
-    enum { SPIKE_HALF_WINDOW = 4 };
     double *clean = series_copy(values, count);
     bridge_gaps(clean, count);
-    for (size_t i = 0; i < count && count > 2 * SPIKE_HALF_WINDOW; i++) {
-        if (i && fabs(clean[i] - clean[i - 1]) < SPIKE_MMHG)
-            continue;
-        double usual = series_median(
-            clean + smaller(less_by(i, SPIKE_HALF_WINDOW), count - 2 * SPIKE_HALF_WINDOW - 1),
-            2 * SPIKE_HALF_WINDOW + 1);
-        if (fabs(clean[i] - usual) > SPIKE_MMHG / 2)
-            clean[i] = usual;
-    }
-    filter_lowpass(clean, count, fmin(20, 0.45 * rate_hz), rate_hz);
+    remove_spikes(clean, count);
+    filter_lowpass(clean, count, fmin(BAND_HZ, BAND_RATE_SHARE * rate_hz), rate_hz);
     *new_count = (size_t)((double)count * SWEEP_HZ / rate_hz);
     double *resampled = series_new(*new_count);
     for (size_t i = 0; i < *new_count; i++)
@@ -62,40 +108,61 @@ double *sweep_condition(const double *values, size_t count, double rate_hz, size
 // A dump loses a good share of the pressure at once and, unlike a movement, for good.
 static bool dumps_at(const double *mmhg, size_t count, size_t at)
 {
-    size_t window = samples(DUMP_WINDOW_S), after = smaller(at + window, count - 1);
-    double drop = fmax(13, 0.2 * mmhg[at]);
-    return mmhg[at] - mmhg[after] > drop &&
-           mmhg[at] - series_max(mmhg + after, smaller(count - after, 2 * window)) > drop &&
-           mmhg[at] - series_min(mmhg + after, smaller(count - after, 3 * window)) >
-               fmin(0.45 * mmhg[at], 2 * drop + 10) * (double)smaller(count - after, 3 * window) /
-                   (double)(3 * window);
+    size_t window = samples(DUMP_WINDOW_S);
+    size_t after = smaller(at + window, count - 1);
+    double quick_mmhg = fmax(QUICK_DROP_MMHG, QUICK_DROP_SHARE * mmhg[at]);
+    bool falls_at_once = mmhg[at] - mmhg[after] > quick_mmhg;
+    if (!falls_at_once)
+        return false;
+
+    size_t left = count - after;
+    bool stays_down = mmhg[at] - series_max(mmhg + after, smaller(left, 2 * window)) > quick_mmhg;
+    if (!stays_down)
+        return false;
+
+    // It must go on falling, too. Less is asked where the recording ends first.
+    size_t seen = smaller(left, 3 * window);
+    double deep_mmhg = fmin(DEEP_DROP_SHARE * mmhg[at], 2 * quick_mmhg + DEEP_DROP_EXTRA_MMHG);
+    return mmhg[at] - series_min(mmhg + after, seen) >
+           deep_mmhg * (double)seen / (double)(3 * window);
 }
 
 // Where the pressure stands highest above the chord of the window that follows `at`.
 static size_t knee_after(const double *mmhg, size_t count, size_t at)
 {
-    size_t end = smaller(at + samples(DUMP_WINDOW_S), count - 1), knee = at;
-    double fall = (mmhg[at] - mmhg[end]) / (double)larger(end - at, 1);
+    size_t end = smaller(at + samples(DUMP_WINDOW_S), count - 1);
+    double fall = (mmhg[at] - mmhg[end]) / (double)larger(end - at, 1); // mmHg a sample
+    size_t knee = at;
     for (size_t i = at; i < end; i++)
         if (mmhg[i] + fall * (double)i > mmhg[knee] + fall * (double)knee)
             knee = i;
     return knee;
 }
 
+// Just before the dump; or where the cuff goes slack, or the recording ends.
+static size_t deflation_end(const double *mmhg, const double *trend, size_t count, size_t top)
+{
+    size_t at = top;
+    for (; at + 1 < count && trend[at] > FLOOR_MMHG; at++)
+        if (dumps_at(mmhg, count, at))
+            return less_by(knee_after(mmhg, count, at), samples(BEFORE_DUMP_S));
+    return at;
+}
+
 static struct sweep deflation_after(const double *mmhg, const double *trend, size_t count,
                                     size_t top)
 {
-    struct sweep sweep = {.from = top, .to = top, .top = top, .deflating = true};
-    while (sweep.to + 1 < count && trend[sweep.to] > FLOOR_MMHG && !dumps_at(mmhg, count, sweep.to))
-        sweep.to++;
-    if (sweep.to + 1 < count && trend[sweep.to] > FLOOR_MMHG)
-        sweep.to = less_by(knee_after(mmhg, count, sweep.to), samples(0.05));
+    struct sweep sweep = {
+        .from = top, .to = deflation_end(mmhg, trend, count, top), .top = top, .deflating = true};
+    // It starts after any hold at the top.
     double highest = series_max(trend, count);
-    for (size_t i = top; i < sweep.to; i++) // past any hold at the top
-        if (trend[i] > highest - 2 - HOLD_LEAK_MMHG_S * (double)(i - top) / SWEEP_HZ)
+    for (size_t i = top; i < sweep.to; i++) {
+        double leaked_mmhg = HOLD_LEAK_MMHG_S * (double)(i - top) / SWEEP_HZ;
+        if (trend[i] > highest - NEAR_TOP_MMHG - leaked_mmhg)
             sweep.from = i;
-    if (top > samples(0.5)) // the air settles after the pump stops
-        sweep.from = larger(sweep.from, top + samples(0.7));
+    }
+    if (top > samples(INFLATION_SEEN_S))
+        sweep.from = larger(sweep.from, top + samples(SETTLING_S));
     return sweep;
 }
 
@@ -104,8 +171,9 @@ static struct sweep deflation_after(const double *mmhg, const double *trend, siz
 // peak yet.
 static size_t after_quick_filling(const double *trend, struct sweep sweep)
 {
-    size_t length = less_by(sweep.to, sweep.from), start = sweep.from;
+    size_t length = less_by(sweep.to, sweep.from);
     double usual_rise = (trend[sweep.to] - trend[sweep.from]) / (double)larger(length, 1);
+    size_t start = sweep.from;
     for (size_t i = sweep.from; i < sweep.from + length / 4; i++)
         if (trend[i + 1] - trend[i] > FILLING_RATIO * usual_rise)
             start = i + samples(FILLED_S);
@@ -114,8 +182,8 @@ static size_t after_quick_filling(const double *trend, struct sweep sweep)
 
 static struct sweep inflation_before(const double *trend, size_t top)
 {
-    struct sweep sweep = {.from = top, .to = less_by(top, samples(0.3)), .top = top};
-    double floor_mmhg = fmax(FLOOR_MMHG, series_min(trend, top + 1) + 0.5);
+    struct sweep sweep = {.from = top, .to = less_by(top, samples(BEFORE_TOP_S)), .top = top};
+    double floor_mmhg = fmax(FLOOR_MMHG, series_min(trend, top + 1) + ABOVE_START_MMHG);
     while (sweep.from > 0 && trend[sweep.from] > floor_mmhg)
         sweep.from--;
     sweep.from = after_quick_filling(trend, sweep);
@@ -126,26 +194,43 @@ static struct sweep inflation_before(const double *trend, size_t top)
 static size_t useful_length(struct sweep sweep, const double *trend)
 {
     size_t length = less_by(sweep.to, sweep.from);
-    double span = length ? fabs(trend[sweep.to] - trend[sweep.from]) : 0;
-    return span >= LEAST_SPAN_MMHG && span * SWEEP_HZ <= FASTEST_MMHG_S * (double)length ? length
-                                                                                         : 0;
+    if (length == 0)
+        return 0;
+    double span_mmhg = fabs(trend[sweep.to] - trend[sweep.from]);
+    bool wide_enough = span_mmhg >= LEAST_SPAN_MMHG;
+    bool slow_enough = span_mmhg * SWEEP_HZ <= FASTEST_MMHG_S * (double)length;
+    if (wide_enough && slow_enough)
+        return length;
+    return 0;
+}
+
+// The trend rounds the corner, so the top itself is looked for in the signal.
+static size_t find_top(const double *mmhg, const double *trend, size_t count)
+{
+    double highest = series_max(trend, count);
+    size_t near = 0;
+    while (trend[near] < highest - NEAR_TOP_MMHG)
+        near++;
+    return series_highest(mmhg, less_by(near, samples(TOP_BEFORE_S)),
+                          smaller(near + samples(TOP_AFTER_S), count));
 }
 
 bool sweep_find(struct sweep *sweep, const double *cuff_mmhg, size_t count)
 {
-    if (count < samples(3))
+    if (count < samples(SHORTEST_RECORDING_S))
         return false;
     double *trend = series_copy(cuff_mmhg, count);
     filter_lowpass(trend, count, TREND_HZ, SWEEP_HZ);
-    size_t near = 0; // the trend rounds the corner, so the top itself is looked for in the signal
-    for (double highest = series_max(trend, count); trend[near] < highest - 2;)
-        near++;
-    size_t top =
-        series_highest(cuff_mmhg, less_by(near, samples(1)), smaller(near + samples(2.5), count));
-    struct sweep down = deflation_after(cuff_mmhg, trend, count, top),
-                 up = inflation_before(trend, top);
-    size_t down_length = useful_length(down, trend), up_length = useful_length(up, trend);
+    size_t top = find_top(cuff_mmhg, trend, count);
+    struct sweep down = deflation_after(cuff_mmhg, trend, count, top);
+    struct sweep up = inflation_before(trend, top);
+    size_t down_length = useful_length(down, trend);
+    size_t up_length = useful_length(up, trend);
     free(trend);
-    *sweep = down_length >= up_length ? down : up;
-    return down_length || up_length;
+
+    if (down_length >= up_length)
+        *sweep = down;
+    else
+        *sweep = up;
+    return down_length > 0 || up_length > 0;
 }
