@@ -6,7 +6,7 @@
 #include "common/memory.h"
 #include "common/process.h"
 #include "common/units.h"
-#include "estimator/methods/method.h"
+#include "estimator/methods/built_in.h"
 
 #include <sys/stat.h>
 #include <unistd.h>

@@ -9,14 +9,22 @@
 
 #include <gsl/gsl_poly.h>
 
-#define LEAST_BACKGROUND_MMHG 0.25 // for a fitted table
+// The paper's band, and the pulses whose mean size is B.
+#define BAND_FROM_HZ 0.5
+#define BAND_TO_HZ 2.5
+enum { BACKGROUND_PULSES = 5 };
+enum { TERMS = 6 }; // of the polynomials SR and DR
+
+// For a fitted table.
+#define LEAST_BACKGROUND_MMHG 0.25 // the ratios are divided by it
+#define LEAST_VARIATION 0.1        // B's SD over its mean; with less, the ratios are constants
+enum { FITTED_DEGREE = 2 };
 
 enum { GAIN, SYSTOLIC, DIASTOLIC, BACKGROUND_RANGE };
-enum { TERMS = 6, BACKGROUND_PULSES = 5, FITTED_DEGREE = 2 };
 
 // The paper's Table 1, constant term first. As printed, the last DR is negative for every B; its
 // terms 1 and 4 are repaired here by conjecture.
-static const struct {
+static const struct column {
     double start_mmhg, systolic[TERMS], diastolic[TERMS];
 } paper[] = {
     {160,
@@ -30,77 +38,108 @@ static const struct {
      {-10.71791, 85.2866897, -135.8229523, 85.5096664, -18.97053966, 0}},
 };
 
-// The envelope in the paper's band of 0.5 to 2.5 Hz. Returns B in mmHg.
+// The sweep's samples, for the caller to free. Steps would ring in the band, so of a stepped sweep
+// only the pulses are kept, each above its own foot.
+static double *sweep_without_steps(const struct oscillogram *gram)
+{
+    const struct pulses *pulses = &gram->pulses;
+    size_t from = gram->sweep.from;
+    size_t count = gram->sweep.to - from;
+    if (!pulses->stepped)
+        return series_copy(gram->cuff_mmhg + from, count);
+
+    double *kept = series_new(count);
+    for (size_t i = 0; i < pulses->count; i++) {
+        const struct cuff_pulse *pulse = &pulses->items[i];
+        for (size_t k = pulse->foot; k < pulse->end; k++)
+            kept[k - from] = fmax(gram->cuff_mmhg[k] - gram->cuff_mmhg[pulse->foot], 0);
+    }
+    return kept;
+}
+
+// The envelope in the paper's band. Returns B in mmHg.
 static double narrow_envelope(const struct oscillogram *gram, struct envelope *envelope)
 {
     const struct pulses *pulses = &gram->pulses;
-    size_t from = gram->sweep.from, count = gram->sweep.to - from;
-    double *band = series_copy(gram->cuff_mmhg + from, count), *sizes = series_new(pulses->count);
-    for (size_t i = 0; pulses->stepped && i < pulses->count; i++) { // the steps are cut out
-        const struct cuff_pulse *pulse = &pulses->items[i];
-        size_t next = i + 1 < pulses->count ? pulse[1].foot : gram->sweep.to;
-        for (size_t k = i ? pulse->foot : from; k < next; k++)
-            band[k - from] = k >= pulse->foot && k < pulse->end
-                                 ? fmax(gram->cuff_mmhg[k] - gram->cuff_mmhg[pulse->foot], 0)
-                                 : 0;
-    }
-    filter_highpass(band, count, 0.5, SWEEP_HZ);
-    filter_lowpass(band, count, 2.5, SWEEP_HZ);
+    size_t count = gram->sweep.to - gram->sweep.from;
+    double *band = sweep_without_steps(gram);
+    filter_highpass(band, count, BAND_FROM_HZ, SWEEP_HZ);
+    filter_lowpass(band, count, BAND_TO_HZ, SWEEP_HZ);
+
+    double *sizes = series_new(pulses->count);
     for (size_t i = 0; i < pulses->count; i++) {
         size_t length = pulses->items[i].end - pulses->items[i].foot;
-        const double *beat = band + pulses->items[i].foot - from;
+        const double *beat = band + (pulses->items[i].foot - gram->sweep.from);
         sizes[i] = series_max(beat, length) - series_min(beat, length);
     }
     envelope_smooth(envelope, pulses, sizes, gram->width_mmhg);
-    double background =
-        series_mean(gram->sweep.deflating ? sizes : sizes + pulses->count - BACKGROUND_PULSES,
-                    BACKGROUND_PULSES);
+
+    size_t first_at_top = 0;
+    if (!gram->sweep.deflating)
+        first_at_top = pulses->count - BACKGROUND_PULSES;
+    double background_mmhg = series_mean(sizes + first_at_top, BACKGROUND_PULSES);
     free(band);
     free(sizes);
-    return background;
+    return background_mmhg;
+}
+
+static const struct column *nearest_column(double top_mmhg)
+{
+    const struct column *nearest = &paper[0];
+    for (size_t i = 1; i < COUNT_OF(paper); i++)
+        if (fabs(paper[i].start_mmhg - top_mmhg) < fabs(nearest->start_mmhg - top_mmhg))
+            nearest = &paper[i];
+    return nearest;
 }
 
 static void read_envelope(const struct oscillogram *gram, const struct method_input *input,
                           struct pulserig_reading *reading)
 {
     const struct parameter_value *given = input->parameters;
+    const double *sr = given[SYSTOLIC].values;
+    const double *dr = given[DIASTOLIC].values;
+    if (given[SYSTOLIC].count == 0) { // no fitted table
+        const struct column *column = nearest_column(gram->cuff_mmhg[gram->sweep.top]);
+        sr = column->systolic;
+        dr = column->diastolic;
+    }
+
     struct envelope envelope;
-    double background = narrow_envelope(gram, &envelope), top = gram->cuff_mmhg[gram->sweep.top];
-    double b = clamp(background * given[GAIN].values[0], given[BACKGROUND_RANGE].values[0],
-                     given[BACKGROUND_RANGE].values[1]);
-    background = fmax(background, b / given[GAIN].values[0]); // one that has died away says nothing
-    size_t column = 0;
-    for (size_t i = 1; i < COUNT_OF(paper); i++)
-        column =
-            fabs(paper[i].start_mmhg - top) < fabs(paper[column].start_mmhg - top) ? i : column;
-    bool fitted = given[SYSTOLIC].count > 0;
-    double systolic =
-        background *
-        gsl_poly_eval(fitted ? given[SYSTOLIC].values : paper[column].systolic, TERMS, b);
-    double diastolic =
-        background *
-        gsl_poly_eval(fitted ? given[DIASTOLIC].values : paper[column].diastolic, TERMS, b);
-    if (fmax(systolic, diastolic) >= envelope.peak || fmin(systolic, diastolic) <= 0)
+    double background_mmhg = narrow_envelope(gram, &envelope);
+    double gain = given[GAIN].values[0];
+    const double *range = given[BACKGROUND_RANGE].values;
+    double b = clamp(background_mmhg * gain, range[0], range[1]); // in the table's unit
+    background_mmhg = fmax(background_mmhg, b / gain); // one that has died away says nothing
+
+    double systolic_size = background_mmhg * gsl_poly_eval(sr, TERMS, b);
+    double diastolic_size = background_mmhg * gsl_poly_eval(dr, TERMS, b);
+    if (fmax(systolic_size, diastolic_size) >= envelope.peak ||
+        fmin(systolic_size, diastolic_size) <= 0) {
         reading->refused = "the pulses never reach the size that the table asks for; fit one to "
                            "this cuff with 'pulserig fit'";
-    else
-        reading_set(reading, envelope_crossing(&envelope, +1, systolic),
-                    envelope_crossing(&envelope, -1, diastolic));
+        return;
+    }
+    reading_set(reading, envelope_crossing(&envelope, TO_SYSTOLIC, systolic_size),
+                envelope_crossing(&envelope, TO_DIASTOLIC, diastolic_size));
 }
 
 static bool check(const struct parameter_value *given, struct error *error)
 {
     if (given[BACKGROUND_RANGE].count != 2)
         return FAIL(error, "background_range needs two values; give the lowest and the highest B");
-    return given[SYSTOLIC].count == given[DIASTOLIC].count ||
-           FAIL(error, "systolic and diastolic go together; give as many coefficients for each");
+    if (given[SYSTOLIC].count != given[DIASTOLIC].count)
+        return FAIL(error,
+                    "systolic and diastolic go together; give as many coefficients for each");
+    return true;
 }
 
 // A quadratic in place of the paper's fifth degree, which swings wildly between few subjects.
 static bool fit(const struct example *examples, size_t count, json_t *parameters,
                 struct error *error)
 {
-    double *b = series_new(count), *systolic = series_new(count), *diastolic = series_new(count);
+    double *b = series_new(count);
+    double *systolic = series_new(count);
+    double *diastolic = series_new(count);
     for (size_t i = 0; i < count; i++) {
         struct envelope envelope;
         b[i] = narrow_envelope(examples[i].oscillogram, &envelope);
@@ -108,10 +147,14 @@ static bool fit(const struct example *examples, size_t count, json_t *parameters
         systolic[i] = envelope_value(&envelope, examples[i].sbp) / b[i];
         diastolic[i] = envelope_value(&envelope, examples[i].dbp) / b[i];
     }
-    double sr[TERMS] = {0}, dr[TERMS] = {0};
-    size_t degree = series_sd(b, count) > 0.1 * series_mean(b, count) ? FITTED_DEGREE : 0;
-    bool fitted = fit_polynomial(b, systolic, count, degree, sr) &&
-                  fit_polynomial(b, diastolic, count, degree, dr);
+    size_t degree = 0;
+    if (series_sd(b, count) > LEAST_VARIATION * series_mean(b, count))
+        degree = FITTED_DEGREE;
+    double sr[TERMS] = {0};
+    double dr[TERMS] = {0};
+    bool fitted = fit_polynomial(b, systolic, count, degree, sr);
+    if (fitted)
+        fitted = fit_polynomial(b, diastolic, count, degree, dr);
     json_put_number(parameters, "gain_per_mmhg", 1);
     json_object_set_new(parameters, "systolic", json_series(sr, TERMS));
     json_object_set_new(parameters, "diastolic", json_series(dr, TERMS));
@@ -120,16 +163,22 @@ static bool fit(const struct example *examples, size_t count, json_t *parameters
     free(b);
     free(systolic);
     free(diastolic);
-    return fitted ||
-           FAIL(error, "the subjects are too alike to fit a table; use a run whose pressures vary");
+    if (!fitted)
+        return FAIL(error,
+                    "the subjects are too alike to fit a table; use a run whose pressures vary");
+    return true;
 }
 
 const struct method background_ratio_method = {
     .name = "background-ratio",
-    .parameters = {{"gain_per_mmhg", "8", 1e-3, 1e3},
-                   {"systolic", "", -1e9, 1e9, TERMS},
-                   {"diastolic", "", -1e9, 1e9, TERMS},
-                   {"background_range", "0.4, 3", 0, 1e3, 2}},
+    // The paper gives B no unit, so the default gain is a guess.
+    .parameters[GAIN] = {.name = "gain_per_mmhg", .fallback = "8", .low = 1e-3, .high = 1e3},
+    .parameters[SYSTOLIC] =
+        {.name = "systolic", .fallback = "", .low = -1e9, .high = 1e9, .most = TERMS},
+    .parameters[DIASTOLIC] =
+        {.name = "diastolic", .fallback = "", .low = -1e9, .high = 1e9, .most = TERMS},
+    .parameters[BACKGROUND_RANGE] =
+        {.name = "background_range", .fallback = "0.4, 3", .low = 0, .high = 1e3, .most = 2},
     .from_envelope = read_envelope,
     .check = check,
     .fit = fit,

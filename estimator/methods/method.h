@@ -1,4 +1,4 @@
-// What a built-in method is. One adapter puts them all behind the public header.
+// What a built-in method is, and what all of them share.
 #ifndef ESTIMATOR_METHODS_METHOD_H
 #define ESTIMATOR_METHODS_METHOD_H
 
@@ -14,7 +14,7 @@ struct parameter_spec {
     const char *name;
     const char *fallback; // as a protocol would write it; "" for an empty list
     double low, high;
-    size_t most;                // values; 0 for a single one
+    size_t most;                // values in a list; 0 for a single number
     const char *const *choices; // if set, the value is an index into these
 };
 
@@ -52,17 +52,9 @@ struct method {
                 struct error *error);
 };
 
-extern const struct method fixed_ratio_method, max_slope_method, background_ratio_method,
-    shape_index_method, model_fit_method, robust_method, piezo_method, tonometer_method;
-
-// NULL if there is none of this name, or past the last.
-const struct method *method_find(const char *name);
-const struct method *method_at(size_t index);
 // Reads the setup's parameters, over the defaults.
 bool method_parameters(const struct method *method, const struct pulserig_setup *setup,
                        struct parameter_value values[METHOD_MOST_PARAMETERS], struct error *error);
-// Serves whichever method the setup names.
-extern const struct pulserig_estimator built_in_estimator;
 
 // The front end, and then the method's from_envelope(). `removed` may be NULL; it is as for
 // oscillogram_restore_pressure().

@@ -5,24 +5,52 @@
 //    and the systolic band is set above them.
 //  - A pulse much wider than the artery's range of collapse flattens the peak, and the diastolic
 //    crossing then comes early.
+//
+// The figures are empirical, and were chosen with the recordings of people in view.
+#include "estimator/methods/robust.h"
+
 #include "common/series.h"
 #include "common/units.h"
-#include "estimator/methods/method.h"
 
-#define WIDTH_MMHG 11.0
+#define WIDTH_MMHG 11.0 // of the smoothing
+
+// Shares of the envelope's peak, over which a distance is averaged.
+struct band {
+    double low, high;
+};
+enum { BAND_LEVELS = 9 };
+static const struct band diastolic_band = {.low = 0.70, .high = 0.94};
+static const struct band systolic_band = {.low = 0.38, .high = 0.68}; // from background to peak
+
+// The background is read this far above a rough systolic pressure.
+static const struct band rough_systolic_band = {.low = 0.5, .high = 0.75};
 #define BACKGROUND_ABOVE_MMHG 40.0
-#define MOST_BACKGROUND 0.45
+#define MOST_BACKGROUND 0.45 // of the peak
+
+// DBP is lowered by this share of any pulse pressure beyond a wide one.
 #define WIDE_PULSE_MMHG 50.0
 #define WIDE_PULSE_SHARE 0.3
-#define LEAST_FALL_PER_MMHG 0.012 // of the peak, past the end of the sweep
+
+// Past the end of the sweep.
+#define LEAST_FALL_PER_MMHG 0.012 // of the peak
 #define MOST_EXTRAPOLATION_MMHG 6.0
-#define WORST_SCATTER 0.25
+enum { END_SLOPE_MMHG = 8 }; // over which the last slope is taken
+
+// Lim and Lee's line from a cuff pulse's shape index to the artery's, and the range that is
+// believed.
+#define SHAPE_OFFSET 0.048
+#define SHAPE_SLOPE 0.8189
+#define LEAST_SHAPE_INDEX 0.25
+#define MOST_SHAPE_INDEX 0.5
+
+// Quality.
+#define WORST_SCATTER 0.25 // makes it 0
+#define ENOUGH_PULSES 5.0  // between SBP and DBP
 #define LEAST_QUALITY 0.25
-enum { BAND_LEVELS = 9, END_SLOPE_MMHG = 8 };
 
 // One side of the envelope, from the peak outwards, as shares of it that never rise again.
 struct flank {
-    double shares[ENVELOPE_MOST_MMHG + 1];
+    double shares[ENVELOPE_MOST_MMHG + 1]; // one for each mmHg
     size_t count;
 };
 
@@ -30,10 +58,11 @@ static void flank_of(struct flank *flank, const struct envelope *envelope, int d
 {
     flank->shares[0] = 1;
     flank->count = 1;
-    for (int at = envelope->peak_mmhg + direction; at >= envelope->low && at <= envelope->high;
-         at += direction, flank->count++)
+    for (int at = envelope->peak_mmhg + direction; envelope_covers(envelope, at); at += direction) {
         flank->shares[flank->count] =
             fmin(flank->shares[flank->count - 1], envelope->at[at] / envelope->peak);
+        flank->count++;
+    }
 }
 
 // How far from the peak it has fallen to `share`. Past the sweep's end, its last slope carries on.
@@ -43,31 +72,57 @@ static double distance_to(const struct flank *flank, double share)
     for (size_t i = 1; i < flank->count; i++)
         if (shares[i] <= share)
             return (double)i - (share - shares[i]) / (shares[i - 1] - shares[i]);
-    size_t last = flank->count - 1, back = smaller(last, END_SLOPE_MMHG);
-    return (double)last + (shares[last] - share) /
-                              fmax((shares[last - back] - shares[last]) / (double)larger(back, 1),
-                                   LEAST_FALL_PER_MMHG);
+
+    size_t last = flank->count - 1;
+    size_t back = smaller(last, END_SLOPE_MMHG);
+    double fall_per_mmhg = (shares[last - back] - shares[last]) / (double)larger(back, 1);
+    return (double)last + (shares[last] - share) / fmax(fall_per_mmhg, LEAST_FALL_PER_MMHG);
 }
 
-static double mean_distance(const struct flank *flank, double low, double high)
+static double mean_distance(const struct flank *flank, struct band band)
 {
     double sum = 0;
     for (int i = 0; i < BAND_LEVELS; i++)
-        sum += distance_to(flank, mix(low, high, (double)i / (BAND_LEVELS - 1)));
+        sum += distance_to(flank, mix(band.low, band.high, (double)i / (BAND_LEVELS - 1)));
     return sum / BAND_LEVELS;
+}
+
+static double systolic_distance(const struct flank *upper)
+{
+    double background_at = mean_distance(upper, rough_systolic_band) + BACKGROUND_ABOVE_MMHG;
+    double background =
+        fmin(series_at(upper->shares, upper->count, background_at), MOST_BACKGROUND);
+    struct band raised = {.low = mix(background, 1, systolic_band.low),
+                          .high = mix(background, 1, systolic_band.high)};
+    return mean_distance(upper, raised);
+}
+
+static bool too_far_past_end(const struct flank *flank, double distance_mmhg)
+{
+    return distance_mmhg > (double)flank->count + MOST_EXTRAPOLATION_MMHG;
 }
 
 // Near diastolic pressure the cuff's pulses have about the artery's own shape.
 static double shape_index_near(const struct pulses *pulses, double mmhg)
 {
-    double mean = 0, size = 0;
-    for (const struct cuff_pulse *pulse = pulses->items; pulse < pulses->items + pulses->count;
-         pulse++) {
+    double mean = 0;
+    double size = 0;
+    for (size_t i = 0; i < pulses->count; i++) {
+        const struct cuff_pulse *pulse = &pulses->items[i];
         double weight = pulse->weight * exp(-square((pulse->mmhg - mmhg) / (2 * WIDTH_MMHG)));
         mean += weight * pulse->mean;
         size += weight * pulse->size;
     }
-    return clamp(0.048 + 0.8189 * mean / size, 0.25, 0.5); // the line is Lim and Lee's
+    return clamp(SHAPE_OFFSET + SHAPE_SLOPE * mean / size, LEAST_SHAPE_INDEX, MOST_SHAPE_INDEX);
+}
+
+// Scatter about the envelope, a reading beyond the sweep, and too few pulses each lower it.
+static double quality_of(const struct oscillogram *gram, double unseen_mmhg, double pulse_pressure)
+{
+    double smoothness = clamp(1 - gram->scatter / WORST_SCATTER, 0, 1);
+    double coverage = 1 - unseen_mmhg / (2 * MOST_EXTRAPOLATION_MMHG);
+    double density = fmin(pulse_pressure / gram->spacing_mmhg / ENOUGH_PULSES, 1);
+    return smoothness * coverage * density;
 }
 
 static void read_envelope(const struct oscillogram *gram, const struct method_input *input,
@@ -77,26 +132,26 @@ static void read_envelope(const struct oscillogram *gram, const struct method_in
     struct envelope envelope;
     struct flank upper, lower;
     envelope_smooth(&envelope, &gram->pulses, NULL, fmax(WIDTH_MMHG, gram->width_mmhg));
-    flank_of(&upper, &envelope, +1);
-    flank_of(&lower, &envelope, -1);
+    flank_of(&upper, &envelope, TO_SYSTOLIC);
+    flank_of(&lower, &envelope, TO_DIASTOLIC);
 
-    double background = fmin(series_at(upper.shares, upper.count,
-                                       mean_distance(&upper, 0.5, 0.75) + BACKGROUND_ABOVE_MMHG),
-                             MOST_BACKGROUND);
-    double up = mean_distance(&upper, mix(background, 1, 0.38), mix(background, 1, 0.68));
-    double down = mean_distance(&lower, 0.70, 0.94);
-    double unseen = fmax(fmax(up - (double)upper.count, down - (double)lower.count), 0);
-    bool too_low = up > (double)upper.count + MOST_EXTRAPOLATION_MMHG,
-         too_high = down > (double)lower.count + MOST_EXTRAPOLATION_MMHG;
-    down += WIDE_PULSE_SHARE * fmax(up + down - WIDE_PULSE_MMHG, 0);
-    reading_set(reading, too_low ? NAN : envelope.peak_mmhg + up,
-                too_high ? NAN : envelope.peak_mmhg - down);
-    reading->map = mix(reading->dbp, reading->sbp, shape_index_near(&gram->pulses, reading->dbp));
+    // From the peak to each pressure.
+    double up_mmhg = systolic_distance(&upper);
+    double crossing_mmhg = mean_distance(&lower, diastolic_band);
+    double down_mmhg =
+        crossing_mmhg + WIDE_PULSE_SHARE * fmax(up_mmhg + crossing_mmhg - WIDE_PULSE_MMHG, 0);
 
-    // Scatter about the envelope, a reading beyond the sweep, and too few pulses each lower it.
-    double pulses_between = (up + down) / gram->spacing_mmhg;
-    reading->quality = clamp(1 - gram->scatter / WORST_SCATTER, 0, 1) *
-                       (1 - unseen / (2 * MOST_EXTRAPOLATION_MMHG)) * fmin(pulses_between / 5, 1);
+    double sbp = envelope.peak_mmhg + up_mmhg;
+    double dbp = envelope.peak_mmhg - down_mmhg;
+    if (too_far_past_end(&upper, up_mmhg))
+        sbp = NAN;
+    if (too_far_past_end(&lower, crossing_mmhg))
+        dbp = NAN;
+    reading_set(reading, sbp, dbp);
+    reading->map = mix(dbp, sbp, shape_index_near(&gram->pulses, dbp));
+
+    double unseen_mmhg = fmax(up_mmhg - (double)upper.count, crossing_mmhg - (double)lower.count);
+    reading->quality = quality_of(gram, fmax(unseen_mmhg, 0), up_mmhg + down_mmhg);
     if (!reading->refused && reading->quality < LEAST_QUALITY)
         reading->refused =
             "the pulses are too few or too disturbed for a reading that can be trusted";

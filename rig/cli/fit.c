@@ -1,6 +1,6 @@
 // fit: a method's table from every other subject of a run, scored on the rest.
 #include "common/memory.h"
-#include "estimator/methods/method.h"
+#include "estimator/methods/built_in.h"
 #include "reports/record.h"
 #include "rig/cli/commands.h"
 #include "rig/run/estimates.h"

@@ -4,7 +4,7 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "estimator/host/reading.h"
-#include "estimator/methods/method.h"
+#include "estimator/methods/built_in.h"
 #include "tests/suites.h"
 
 #define PEAK_MMHG 100.0
