@@ -6,8 +6,8 @@
 
 // From one diastolic low to the next.
 struct beat {
-    size_t foot, peak, end;
-    double sbp, dbp, map;
+    size_t foot, peak, end; // indexes of samples
+    double sbp, dbp, map;   // mmHg
 };
 
 struct beats {

@@ -4,13 +4,14 @@
 
 #include <stddef.h>
 
-// A second-order section, in transposed direct form II.
+// A second-order section, in transposed direct form II:
+//   H(z) = (b0 + b1 / z + b2 / z^2) / (1 + a1 / z + a2 / z^2)
 struct biquad {
     double b0, b1, b2, a1, a2;
-    double z1, z2;
+    double z1, z2; // the state
 };
 
-#define BUTTERWORTH_DAMPING 0.7071067811865476
+#define BUTTERWORTH_DAMPING 0.7071067811865476 // 1 / sqrt(2): the flattest pass band
 
 struct biquad biquad_lowpass(double corner_hz, double damping, double rate_hz);
 struct biquad biquad_highpass(double corner_hz, double rate_hz);
@@ -28,7 +29,8 @@ static inline double biquad_step(struct biquad *filter, double input)
 // One step of a first-order lag; `share` is the step over the time constant.
 static inline double lag_step(double *state, double input, double share)
 {
-    return *state += share * (input - *state);
+    *state += share * (input - *state);
+    return *state;
 }
 
 // Butterworth, forwards and backwards, in place.

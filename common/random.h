@@ -6,6 +6,7 @@
 #include <gsl/gsl_rng.h>
 #include <stdint.h>
 
+// A new seed, unrelated to that of any other purpose or index.
 uint64_t random_derive(uint64_t seed, const char *purpose, uint64_t index);
 // Free with gsl_rng_free().
 gsl_rng *random_new(uint64_t seed, const char *purpose);

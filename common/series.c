@@ -16,33 +16,43 @@ double *series_new(size_t count)
 double *series_copy(const double *values, size_t count)
 {
     double *copy = memory_resize(NULL, count, sizeof *copy);
-    return count ? memcpy(copy, values, count * sizeof *copy) : copy;
+    if (count > 0) // `values` may otherwise be NULL
+        memcpy(copy, values, count * sizeof *copy);
+    return copy;
 }
 
 double series_mean(const double *values, size_t count)
 {
+    if (count == 0)
+        return NAN;
     double sum = 0; // gsl_stats_mean divides in long double at every step, which the profile shows
     for (size_t i = 0; i < count; i++)
         sum += values[i];
-    return count ? sum / (double)count : NAN;
+    return sum / (double)count;
 }
 
 double series_sd(const double *values, size_t count)
 {
-    return count > 1 ? gsl_stats_sd(values, 1, count) : NAN;
+    if (count < 2)
+        return NAN;
+    return gsl_stats_sd(values, 1, count);
 }
 
 double series_rms(const double *values, size_t count)
 {
-    return count ? sqrt(series_dot(values, values, count) / (double)count) : NAN;
+    if (count == 0)
+        return NAN;
+    return sqrt(series_dot(values, values, count) / (double)count);
 }
 
 double series_rms_difference(const double *a, const double *b, size_t count)
 {
+    if (count == 0)
+        return NAN;
     double sum = 0;
     for (size_t i = 0; i < count; i++)
         sum += square(a[i] - b[i]);
-    return count ? sqrt(sum / (double)count) : NAN;
+    return sqrt(sum / (double)count);
 }
 
 void series_block_differences(const double *a, const double *b, size_t blocks, size_t block_length,
@@ -54,16 +64,20 @@ void series_block_differences(const double *a, const double *b, size_t blocks, s
     }
 }
 
+// Interpolates between the two sorted values on either side of the rank share (count - 1).
 double series_quantile(const double *values, size_t count, double share)
 {
-    if (!count)
+    if (count == 0)
         return NAN;
-    double *work = series_copy(values, count), position = share * (double)(count - 1);
-    size_t below = (size_t)position;
-    double low = gsl_stats_select(work, 1, count, below);
-    double high = below + 1 < count ? gsl_stats_select(work, 1, count, below + 1) : low;
-    free(work);
-    return mix(low, high, position - (double)below);
+    double rank = share * (double)(count - 1);
+    size_t below = (size_t)rank;
+    double *shuffled = series_copy(values, count); // selecting reorders them
+    double low = gsl_stats_select(shuffled, 1, count, below);
+    double high = low;
+    if (below + 1 < count)
+        high = gsl_stats_select(shuffled, 1, count, below + 1);
+    free(shuffled);
+    return mix(low, high, rank - (double)below);
 }
 
 double series_median(const double *values, size_t count)
@@ -73,14 +87,20 @@ double series_median(const double *values, size_t count)
 
 double series_correlation(const double *a, const double *b, size_t count)
 {
-    return count > 2 ? gsl_stats_correlation(a, 1, b, 1, count) : NAN;
+    if (count < 3) // any two points lie on a line
+        return NAN;
+    return gsl_stats_correlation(a, 1, b, 1, count);
 }
 
+// Sixteen values at a time, then four, then one. The order of the additions is written out, so
+// the digits do not depend on the width of the processor's vectors.
 VECTORISED static double dot(const double *a, const double *b, size_t count)
 {
-    const quad *x = (const quad *)a, *y = (const quad *)b;
+    const quad *x = (const quad *)a;
+    const quad *y = (const quad *)b;
     quad sums[4] = {0}; // independent, so that the additions overlap
-    size_t quads = count / 4, i = 0;
+    size_t quads = count / 4;
+    size_t i = 0;
     for (; i + 4 <= quads; i += 4) {
         sums[0] += x[i] * y[i];
         sums[1] += x[i + 1] * y[i + 1];
@@ -125,12 +145,16 @@ size_t series_lowest(const double *values, size_t from, size_t to)
 
 double series_max(const double *values, size_t count)
 {
-    return count ? gsl_stats_max(values, 1, count) : NAN;
+    if (count == 0)
+        return NAN;
+    return gsl_stats_max(values, 1, count);
 }
 
 double series_min(const double *values, size_t count)
 {
-    return count ? gsl_stats_min(values, 1, count) : NAN;
+    if (count == 0)
+        return NAN;
+    return gsl_stats_min(values, 1, count);
 }
 
 double series_at(const double *values, size_t count, double index)
@@ -138,7 +162,9 @@ double series_at(const double *values, size_t count, double index)
     index = clamp(index, 0, (double)(count - 1));
     size_t below = (size_t)index;
     double share = index - (double)below;
-    return share > 0 ? mix(values[below], values[below + 1], share) : values[below];
+    if (share == 0) // as at the last value, which has none above it
+        return values[below];
+    return mix(values[below], values[below + 1], share);
 }
 
 double series_interpolate(const double *x, const double *y, size_t count, double at)
@@ -153,17 +179,24 @@ double series_interpolate(const double *x, const double *y, size_t count, double
 
 struct line series_line(const double *x, const double *y, size_t count)
 {
-    struct line line = {NAN, NAN, NAN, NAN, NAN};
+    struct line line = {
+        .offset = NAN, .slope = NAN, .offset_sd = NAN, .slope_sd = NAN, .residual_sd = NAN};
     if (count < 2)
         return line;
-    double *indexes = x ? NULL : series_new(count), covariance, squares;
-    for (size_t i = 0; indexes && i < count; i++)
-        indexes[i] = (double)i;
-    gsl_fit_linear(x ? x : indexes, 1, y, 1, count, &line.offset, &line.slope, &line.offset_sd,
-                   &covariance, &line.slope_sd, &squares);
+    double *indexes = NULL;
+    if (!x) {
+        indexes = series_new(count);
+        for (size_t i = 0; i < count; i++)
+            indexes[i] = (double)i;
+        x = indexes;
+    }
+    double offset_variance, covariance, slope_variance, residual_squares;
+    gsl_fit_linear(x, 1, y, 1, count, &line.offset, &line.slope, &offset_variance, &covariance,
+                   &slope_variance, &residual_squares);
     free(indexes);
-    line.offset_sd = sqrt(line.offset_sd);
-    line.slope_sd = sqrt(line.slope_sd);
-    line.residual_sd = count > 2 ? sqrt(squares / (double)(count - 2)) : NAN;
+    line.offset_sd = sqrt(offset_variance);
+    line.slope_sd = sqrt(slope_variance);
+    if (count > 2) // the line takes two degrees of freedom
+        line.residual_sd = sqrt(residual_squares / (double)(count - 2));
     return line;
 }

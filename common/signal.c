@@ -6,6 +6,10 @@
 #include "common/text.h"
 #include "common/units.h"
 
+// A step between samples that is longer than both of these is a pause. Plausible values.
+#define LONGEST_STEP_PERIODS 4
+#define LONGEST_STEP_S 0.02
+
 struct signal *recording_add(struct recording *recording, const char *label, const char *unit,
                              double rate_hz, double *values, size_t count)
 {
@@ -36,23 +40,32 @@ void recording_free(struct recording *recording)
     *recording = (struct recording){0};
 }
 
+// Between the uneven samples `after` - 1 and `after`.
+static double value_between(const struct signal *signal, size_t after, double time_s)
+{
+    double before_s = signal->times_s[after - 1];
+    double step_s = signal->times_s[after] - before_s;
+    if (step_s > fmax(LONGEST_STEP_PERIODS / signal->rate_hz, LONGEST_STEP_S))
+        return NAN;
+    double share = 1; // of two samples with one time, the later counts
+    if (step_s > 0)
+        share = clamp((time_s - before_s) / step_s, 0, 1);
+    return mix(signal->values[after - 1], signal->values[after], share);
+}
+
 void signal_make_even(struct signal *signal)
 {
-    const double *times = signal->times_s;
-    if (!times)
+    const double *times_s = signal->times_s;
+    if (!times_s)
         return;
-    double longest_step_s = fmax(4 / signal->rate_hz, 0.02);
-    size_t count = count_of((times[signal->count - 1] - times[0]) * signal->rate_hz) + 1;
+    size_t count = count_of((times_s[signal->count - 1] - times_s[0]) * signal->rate_hz) + 1;
     double *even = series_new(count);
-    for (size_t i = 0, after = 1; i < count; i++) {
-        double time = times[0] + (double)i / signal->rate_hz;
-        while (after + 1 < signal->count && times[after] < time)
+    size_t after = 1;
+    for (size_t i = 0; i < count; i++) {
+        double time_s = times_s[0] + (double)i / signal->rate_hz;
+        while (after + 1 < signal->count && times_s[after] < time_s)
             after++;
-        double step = times[after] - times[after - 1];
-        double share = step > 0 ? clamp((time - times[after - 1]) / step, 0, 1) : 1;
-        even[i] = step > longest_step_s
-                      ? NAN
-                      : mix(signal->values[after - 1], signal->values[after], share);
+        even[i] = value_between(signal, after, time_s);
     }
     free(signal->values);
     free(signal->times_s);

@@ -8,7 +8,7 @@
 #define TICK_HZ 1000
 #define TICK_S (1.0 / TICK_HZ)
 #define ATMOSPHERE_MMHG 760.0
-#define MMHG_PER_KPA 7.50061683
+#define MMHG_PER_KPA 7.50061683  // 760 over 101.325 kPa
 #define MMHG_PER_CM_WATER 0.7356 // 98.0665 Pa over 133.322 Pa
 #define TWO_PI (2 * M_PI)
 
@@ -40,7 +40,7 @@ static inline double mix(double from, double to, double share)
     return from + share * (to - from);
 }
 
-// Rises from 0 to 1 as `x` does, with no slope or curvature at either end.
+// 10 x^3 - 15 x^4 + 6 x^5: rises from 0 to 1 as `x` does, with no slope or curvature at either end.
 static inline double ease(double x)
 {
     x = clamp(x, 0, 1);
