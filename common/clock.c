@@ -18,7 +18,8 @@ double clock_now_s(void)
 
 void clock_sleep_until(int64_t deadline_ns)
 {
-    struct timespec deadline = {deadline_ns / NS_PER_S, deadline_ns % NS_PER_S};
+    struct timespec deadline = {.tv_sec = deadline_ns / NS_PER_S,
+                                .tv_nsec = deadline_ns % NS_PER_S};
     while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &deadline, NULL) == EINTR)
         continue;
 }

@@ -16,6 +16,14 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+enum {
+    FILE_MODE = 0666, // the umask narrows both
+    FOLDER_MODE = 0777,
+    MOST_OPEN_FOLDERS = 16, // while removing a tree; a deeper one is only slower
+    HASH_BLOCK_BYTES = 1 << 16,
+};
+
+// Looks before it opens, since opening a pipe or a device can block.
 static FILE *open_regular(const char *path, size_t *size, struct error *error)
 {
     struct stat status;
@@ -28,7 +36,9 @@ static FILE *open_regular(const char *path, size_t *size, struct error *error)
         error_set(error, "%s: %s; check the name and the permissions", path, strerror(errno));
         return NULL;
     }
-    *size = fstat(fileno(file), &status) == 0 ? (size_t)status.st_size : 0;
+    *size = 0;
+    if (fstat(fileno(file), &status) == 0)
+        *size = (size_t)status.st_size;
     return file;
 }
 
@@ -37,10 +47,13 @@ char *file_read(const char *path, size_t limit, size_t *size, struct error *erro
     FILE *file = open_regular(path, size, error);
     if (!file)
         return NULL;
-    char *bytes = *size <= limit ? memory_new(*size + 1, 1) : NULL;
-    if (!bytes) {
+    if (*size > limit) {
         error_set(error, "%s: larger than the limit of %zu MiB; split it", path, limit / MEBIBYTE);
-    } else if (fread(bytes, 1, *size, file) != *size) {
+        fclose(file);
+        return NULL;
+    }
+    char *bytes = memory_new(*size + 1, 1);
+    if (fread(bytes, 1, *size, file) != *size) {
         error_set(error, "%s: could not be read to its end; check the disk", path);
         free(bytes);
         bytes = NULL;
@@ -62,7 +75,9 @@ char *file_read_text(const char *path, size_t limit, struct error *error)
 {
     size_t size;
     char *bytes = file_read(path, limit, &size, error);
-    return bytes ? decode(path, bytes, size, NULL, error) : NULL;
+    if (!bytes)
+        return NULL;
+    return decode(path, bytes, size, NULL, error);
 }
 
 char *file_read_words(const char *path, size_t limit, const char *code_page, const char *flag,
@@ -70,12 +85,19 @@ char *file_read_words(const char *path, size_t limit, const char *code_page, con
 {
     size_t size;
     char *bytes = file_read(path, limit, &size, error);
-    size_t line = bytes && !code_page ? encoding_foreign_line(bytes, size) : 0;
-    if (!line)
-        return bytes ? decode(path, bytes, size, code_page, error) : NULL;
+    if (!bytes)
+        return NULL;
+    if (code_page)
+        return decode(path, bytes, size, code_page, error);
+    size_t foreign_line = encoding_foreign_line(bytes, size);
+    if (foreign_line == 0)
+        return decode(path, bytes, size, NULL, error);
+
     free(bytes);
-    error_set(error, "%s:%zu: the text is in an unknown code page; save the file as UTF-8%s%s",
-              path, line, flag ? ", or name the code page with " : "", flag ? flag : "");
+    error_set(error, "%s:%zu: the text is in an unknown code page; save the file as UTF-8", path,
+              foreign_line);
+    if (flag)
+        error_set(error, "%s, or name the code page with %s", error->text, flag);
     return NULL;
 }
 
@@ -85,7 +107,8 @@ bool file_write_all(int descriptor, const void *bytes, size_t size)
         ssize_t written = write(descriptor, (const char *)bytes + done, size - done);
         if (written < 0 && errno != EINTR)
             return false;
-        done += written > 0 ? (size_t)written : 0;
+        if (written > 0)
+            done += (size_t)written;
     }
     return true;
 }
@@ -100,13 +123,13 @@ static bool flush_to_disk(const char *path)
     return flushed;
 }
 
-static bool abandon(const char *draft, const char *path, struct error *error)
+// Words errno, so it must follow the call that failed.
+static void abandon(const char *draft, const char *path, struct error *error)
 {
     error_set(error,
               "%s: cannot be written: %s; check the disk's free space and the folder's permissions",
               path, strerror(errno));
     unlink(draft);
-    return false;
 }
 
 char *file_draft_path(const char *path)
@@ -114,24 +137,47 @@ char *file_draft_path(const char *path)
     return text_printf("%s.part", path);
 }
 
+// The content reaches the disk before the new name does, and the name before this returns.
+static bool rename_durably(const char *draft, const char *path, const char *folder)
+{
+    if (!flush_to_disk(draft))
+        return false;
+    if (rename(draft, path) != 0)
+        return false;
+    return flush_to_disk(folder);
+}
+
 bool file_commit(const char *draft, const char *path, struct error *error)
 {
     char *folder = path_beside(path, ".");
-    bool done = (flush_to_disk(draft) && rename(draft, path) == 0 && flush_to_disk(folder)) ||
-                abandon(draft, path, error);
+    bool done = rename_durably(draft, path, folder);
+    if (!done)
+        abandon(draft, path, error);
     free(folder);
     return done;
+}
+
+static bool write_draft(const char *draft, const char *path, const void *bytes, size_t size,
+                        struct error *error)
+{
+    int descriptor = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, FILE_MODE);
+    if (descriptor < 0) {
+        abandon(draft, path, error);
+        return false;
+    }
+    bool written = file_write_all(descriptor, bytes, size);
+    if (!written)
+        abandon(draft, path, error);
+    close(descriptor);
+    return written;
 }
 
 bool file_write(const char *path, const void *bytes, size_t size, struct error *error)
 {
     char *draft = file_draft_path(path);
-    int descriptor = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0666);
-    bool done =
-        (descriptor >= 0 && file_write_all(descriptor, bytes, size)) || abandon(draft, path, error);
-    if (descriptor >= 0)
-        close(descriptor);
-    done = done && file_commit(draft, path, error);
+    bool done = write_draft(draft, path, bytes, size, error);
+    if (done)
+        done = file_commit(draft, path, error);
     free(draft);
     return done;
 }
@@ -147,9 +193,9 @@ bool folder_make(const char *path, struct error *error)
     bool made = true;
     for (char *slash = strchr(partial + 1, '/'); made && slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
-        made = mkdir(partial, 0777) == 0 || errno == EEXIST ||
-               FAIL(error, "%s: the folder cannot be made: %s; choose another place", partial,
-                    strerror(errno));
+        if (mkdir(partial, FOLDER_MODE) != 0 && errno != EEXIST)
+            made = FAIL(error, "%s: the folder cannot be made: %s; choose another place", partial,
+                        strerror(errno));
         *slash = '/';
     }
     free(partial);
@@ -161,17 +207,20 @@ bool folder_is_empty(const char *path)
     DIR *folder = opendir(path);
     if (!folder)
         return false;
-    size_t entries = 0;
-    for (struct dirent *entry; (entry = readdir(folder));)
-        entries += !text_equal(entry->d_name, ".") && !text_equal(entry->d_name, "..");
+    bool empty = true;
+    for (struct dirent *entry = readdir(folder); entry; entry = readdir(folder))
+        if (!text_equal(entry->d_name, ".") && !text_equal(entry->d_name, ".."))
+            empty = false;
     closedir(folder);
-    return entries == 0;
+    return empty;
 }
 
 char *folder_make_temporary(struct error *error)
 {
     const char *parent = getenv("TMPDIR");
-    char *path = path_join(parent && *parent ? parent : "/tmp", "pulserig-XXXXXX");
+    if (!parent || !*parent)
+        parent = "/tmp";
+    char *path = path_join(parent, "pulserig-XXXXXX");
     if (mkdtemp(path))
         return path;
     error_set(error, "%s: %s; set TMPDIR to a folder you can write", path, strerror(errno));
@@ -188,29 +237,39 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
 
 void folder_remove(const char *path)
 {
-    nftw(path, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+    // Contents before their folder, and links themselves, not what they point to.
+    nftw(path, remove_entry, MOST_OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
 }
 
 char *path_join(const char *folder, const char *name)
 {
-    return text_printf("%s%s%s", folder, text_ends(folder, "/") ? "" : "/", name);
+    if (text_ends(folder, "/"))
+        return text_printf("%s%s", folder, name);
+    return text_printf("%s/%s", folder, name);
 }
 
 char *path_beside(const char *file, const char *name)
 {
-    return text_printf("%.*s%s", name[0] == '/' ? 0 : (int)(path_name(file) - file), file, name);
+    if (name[0] == '/')
+        return text_copy(name);
+    int folder_length = (int)(path_name(file) - file);
+    return text_printf("%.*s%s", folder_length, file, name);
 }
 
 char *path_absolute(const char *path)
 {
     char *resolved = realpath(path, NULL);
-    return resolved ? resolved : text_copy(path);
+    if (!resolved)
+        return text_copy(path);
+    return resolved;
 }
 
 const char *path_name(const char *path)
 {
     const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
+    if (!slash)
+        return path;
+    return slash + 1;
 }
 
 static struct hash hash_finish(struct sha256_ctx *context)
@@ -237,12 +296,18 @@ bool hash_file(const char *path, struct hash *hash, struct error *error)
     if (!file)
         return false;
     struct sha256_ctx context;
-    uint8_t block[1 << 16];
     sha256_init(&context);
-    while ((size = fread(block, 1, sizeof block, file)) > 0)
-        sha256_update(&context, size, block);
+    for (;;) {
+        uint8_t block[HASH_BLOCK_BYTES];
+        size_t length = fread(block, 1, sizeof block, file);
+        if (length == 0)
+            break;
+        sha256_update(&context, length, block);
+    }
     bool whole = !ferror(file);
     fclose(file);
     *hash = hash_finish(&context);
-    return whole || FAIL(error, "%s: could not be read to its end; check the disk", path);
+    if (!whole)
+        return FAIL(error, "%s: could not be read to its end; check the disk", path);
+    return true;
 }

@@ -1,11 +1,14 @@
 // Checked allocation.
 #include "common/memory.h"
 
+#include "common/units.h"
+
+#include <stdbool.h>
 #include <stdint.h>
 
 void *memory_new(size_t count, size_t size)
 {
-    void *block = calloc(count ? count : 1, size);
+    void *block = calloc(larger(count, 1), size); // a request for nothing may give NULL
     if (!block)
         abort();
     return block;
@@ -13,16 +16,19 @@ void *memory_new(size_t count, size_t size)
 
 void *memory_resize(void *block, size_t count, size_t size)
 {
-    void *resized = count <= SIZE_MAX / size ? realloc(block, (count ? count : 1) * size) : NULL;
+    if (count > SIZE_MAX / size)
+        abort();
+    void *resized = realloc(block, larger(count, 1) * size);
     if (!resized)
         abort();
     return resized;
 }
 
+// The capacity is the next power of two, so it need not be stored.
 void *memory_grow(void *block, size_t count, size_t size)
 {
-    // The capacity is the next power of two, so it need not be stored.
-    if (block && (count & (count - 1)) != 0)
+    bool is_full = (count & (count - 1)) == 0;
+    if (block && !is_full)
         return block;
-    return memory_resize(block, count ? 2 * count : 1, size);
+    return memory_resize(block, 2 * count, size);
 }

@@ -2,6 +2,7 @@
 #include "common/process.h"
 
 #include "common/clock.h"
+#include "common/memory.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -16,7 +17,15 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { KEPT_ERROR_BYTES = 2000, POLL_MS = 20, EXIT_NOT_RUN = 127 };
+enum {
+    KEPT_ERROR_BYTES = 2000, // a plausible length for the end of a traceback
+    READ_BYTES = 1 << 14,
+    POLL_MS = 20,       // between looks at a silent child, and so the grain of its time limit
+    EXIT_POLL_MS = 1,   // a child that has closed both pipes is most likely about to end
+    EXIT_NOT_RUN = 127, // as the shell reports a command that it cannot find
+};
+enum { READ_END, WRITE_END };                 // of a pipe
+enum { OUTPUT_PIPE, ERROR_PIPE, PIPE_COUNT }; // from the child
 
 // The card, the serial lines and the run folder are none of the child's business.
 static void close_inherited_files(void)
@@ -24,7 +33,7 @@ static void close_inherited_files(void)
     DIR *open_files = opendir("/proc/self/fd");
     if (!open_files)
         return;
-    for (struct dirent *entry; (entry = readdir(open_files));) {
+    for (struct dirent *entry = readdir(open_files); entry; entry = readdir(open_files)) {
         int descriptor = (int)strtol(entry->d_name, NULL, 10);
         if (descriptor > STDERR_FILENO && descriptor != dirfd(open_files))
             close(descriptor);
@@ -34,57 +43,78 @@ static void close_inherited_files(void)
 
 static void become_child(int output, int errors, struct process_limits limits)
 {
-    setpgid(0, 0);
+    setpgid(0, 0); // a group of its own, which can be killed whole
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     const int handled[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXFSZ, SIGSEGV};
-    for (size_t i = 0; i < sizeof handled / sizeof *handled; i++)
+    for (size_t i = 0; i < COUNT_OF(handled); i++)
         signal(handled[i], SIG_DFL);
     dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
     dup2(output, STDOUT_FILENO);
     dup2(errors, STDERR_FILENO);
     close_inherited_files();
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    setrlimit(RLIMIT_CORE, &(struct rlimit){.rlim_cur = 0, .rlim_max = 0});
     // The data limit, unlike the address-space one, spares runtimes that only reserve addresses.
     if (limits.memory_bytes)
-        setrlimit(RLIMIT_DATA, &(struct rlimit){limits.memory_bytes, limits.memory_bytes});
+        setrlimit(RLIMIT_DATA, &(struct rlimit){.rlim_cur = limits.memory_bytes,
+                                                .rlim_max = limits.memory_bytes});
 }
 
-// Moves what is waiting into `buffer`; closes the pipe at its end.
-static size_t drain(struct pollfd *pipe_end, struct buffer *buffer)
+// Moves what is waiting into `buffer`, and says whether there was any. Closes the pipe at its end.
+static bool drain(struct pollfd *pipe_end, struct buffer *buffer)
 {
-    char block[1 << 14];
-    ssize_t size = pipe_end->revents ? read(pipe_end->fd, block, sizeof block) : -1;
+    if (!pipe_end->revents)
+        return false;
+    char block[READ_BYTES];
+    ssize_t size = read(pipe_end->fd, block, sizeof block);
     if (size > 0)
         buffer_add(buffer, block, (size_t)size);
     if (size == 0) {
         close(pipe_end->fd);
         pipe_end->fd = -1;
     }
-    return size > 0 ? (size_t)size : 0;
+    return size > 0;
 }
 
 static bool has_ended(pid_t child)
 {
     siginfo_t info = {0}; // left unreaped, so that its group's number stays its own
-    return waitid(P_PID, (id_t)child, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid;
+    if (waitid(P_PID, (id_t)child, &info, WEXITED | WNOHANG | WNOWAIT) != 0)
+        return true;
+    return info.si_pid != 0;
 }
 
-static void collect(pid_t child, struct pollfd pipes[2], struct process_limits limits,
+static int poll_timeout_ms(bool ended, const struct pollfd pipes[PIPE_COUNT])
+{
+    if (ended)
+        return 0;
+    if (pipes[OUTPUT_PIPE].fd < 0 && pipes[ERROR_PIPE].fd < 0)
+        return EXIT_POLL_MS;
+    return POLL_MS;
+}
+
+// Reads until the child has ended and its pipes are empty, or it passes a limit. The pipes need
+// not close: something that the child started may still hold them.
+static void collect(pid_t child, struct pollfd pipes[PIPE_COUNT], struct process_limits limits,
                     struct process_result *result)
 {
     double deadline_s = clock_now_s() + limits.time_s;
     for (;;) {
-        bool ended = has_ended(child), closed = pipes[0].fd < 0 && pipes[1].fd < 0;
-        poll(pipes, 2, ended ? 0 : closed ? 1 : POLL_MS);
-        size_t moved = drain(&pipes[0], &result->output) + drain(&pipes[1], &result->errors);
+        bool ended = has_ended(child);
+        poll(pipes, PIPE_COUNT, poll_timeout_ms(ended, pipes));
+        bool got_output = drain(&pipes[OUTPUT_PIPE], &result->output);
+        bool got_errors = drain(&pipes[ERROR_PIPE], &result->errors);
         if (result->output.length > limits.output_bytes ||
-            result->errors.length > limits.output_bytes)
+            result->errors.length > limits.output_bytes) {
             snprintf(result->failure, sizeof result->failure,
                      "printed more than the limit of %zu bytes", limits.output_bytes);
-        else if (!ended && clock_now_s() > deadline_s)
+            return;
+        }
+        if (!ended && clock_now_s() > deadline_s) {
             snprintf(result->failure, sizeof result->failure,
                      "did not finish within the time limit of %g s", limits.time_s);
-        if (result->failure[0] || (ended && !moved))
+            return;
+        }
+        if (ended && !got_output && !got_errors)
             return;
     }
 }
@@ -106,37 +136,49 @@ static void reap(pid_t child, struct process_result *result)
                  WEXITSTATUS(status));
 }
 
+static void keep_end(struct buffer *buffer, size_t length)
+{
+    if (buffer->length <= length)
+        return;
+    memmove(buffer->text, buffer->text + buffer->length - length, length + 1);
+    buffer->length = length;
+}
+
 struct process_result process_call(int (*work)(const void *), const void *context,
                                    struct process_limits limits)
 {
     struct process_result result = {0};
-    int output[2] = {-1, -1}, errors[2] = {-1, -1};
     buffer_put(&result.output, "");
     buffer_put(&result.errors, "");
-    fflush(NULL);
-    pid_t child = pipe(output) == 0 && pipe(errors) == 0 ? fork() : -1;
+    fflush(NULL); // or the child would print the parent's pending output again
+
+    int output[2] = {-1, -1};
+    int errors[2] = {-1, -1};
+    pid_t child = -1;
+    if (pipe(output) == 0 && pipe(errors) == 0)
+        child = fork();
     if (child == 0) {
-        become_child(output[1], errors[1], limits);
+        become_child(output[WRITE_END], errors[WRITE_END], limits);
         int status = work(context);
         fflush(NULL);
         _exit(status);
     }
     if (child < 0)
         snprintf(result.failure, sizeof result.failure, "could not start: %s", strerror(errno));
-    close(output[1]);
-    close(errors[1]);
-    struct pollfd pipes[2] = {{output[0], POLLIN, 0}, {errors[0], POLLIN, 0}};
+    close(output[WRITE_END]);
+    close(errors[WRITE_END]);
+
+    struct pollfd pipes[PIPE_COUNT] = {
+        [OUTPUT_PIPE] = {.fd = output[READ_END], .events = POLLIN},
+        [ERROR_PIPE] = {.fd = errors[READ_END], .events = POLLIN},
+    };
     if (child > 0) {
         collect(child, pipes, limits, &result);
         reap(child, &result);
     }
-    close(pipes[0].fd);
-    close(pipes[1].fd);
-    if (result.errors.length > KEPT_ERROR_BYTES) {
-        memmove(result.errors.text, result.errors.text + result.errors.length - KEPT_ERROR_BYTES,
-                KEPT_ERROR_BYTES + 1);
-        result.errors.length = KEPT_ERROR_BYTES;
-    }
+    close(pipes[OUTPUT_PIPE].fd);
+    close(pipes[ERROR_PIPE].fd);
+    keep_end(&result.errors, KEPT_ERROR_BYTES);
     return result;
 }
 
@@ -145,20 +187,27 @@ static int run_shell(const void *context)
     const struct shell_call *call = context;
     if (call->variable)
         setenv(call->variable, call->value, 1);
-    if (!call->folder || chdir(call->folder) == 0)
-        execl("/bin/sh", "sh", "-c", call->command, "sh", call->argument, (char *)NULL);
+    if (call->folder && chdir(call->folder) != 0) {
+        perror(call->folder);
+        return EXIT_NOT_RUN;
+    }
+    // After the script come its $0 and $1.
+    execl("/bin/sh", "sh", "-c", call->command, "sh", call->argument, (char *)NULL);
     perror(call->folder ? call->folder : "/bin/sh");
     return EXIT_NOT_RUN;
 }
 
 struct process_result process_shell(struct shell_call call, struct process_limits limits)
 {
-    char *trimmed = text_copy(call.command);
-    char *script = text_printf("%s%s", text_trim(trimmed), call.argument ? " \"$1\"" : "");
-    call.command = script;
+    char *command = text_copy(call.command);
+    struct buffer script = {0};
+    buffer_put(&script, text_trim(command)); // a final newline would cut the argument off
+    if (call.argument)
+        buffer_put(&script, " \"$1\"");
+    call.command = script.text;
     struct process_result result = process_call(run_shell, &call, limits);
-    free(script);
-    free(trimmed);
+    free(script.text);
+    free(command);
     return result;
 }
 
