@@ -1,27 +1,44 @@
-// The cells of one line of a text table, and the units in their headings.
+// The cells of one line of a text table.
 #include "common/cells.h"
 
 #include "common/memory.h"
-#include "common/table.h"
 #include "common/text.h"
-#include "common/units.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <string.h>
 
 #define DIGITS "0123456789"
+#define TYPOGRAPHIC_MINUS "\u2212"
+#define FORMULA_STARTS "=+-@\t\r" // a spreadsheet may run a cell that starts with one of these
+enum {
+    GROUP_DIGITS = 3,       // between thousands separators
+    MOST_NUMBER_BYTES = 64, // far more than the 17 digits that a double holds
+    MOST_CLOCK_DIGITS = 3,  // before a colon
+    MOST_CLOCK_COLONS = 2,  // h:mm:ss
+};
 
 // Removes the quotes at `cell` in place. Returns the new end of the quoted text, and leaves
 // `*rest` at what follows the closing quote.
 static char *unquote(char *cell, char **rest)
 {
-    char *to = cell, *from = cell + 1;
-    for (; *from && (*from != '"' || from[1] == '"'); from++) {
-        from += *from == '"';
-        *to++ = *from;
+    char *to = cell;
+    char *from = cell + 1;
+    while (*from) {
+        if (*from == '"') {
+            from++;
+            if (*from != '"') // a doubled quote stands for one; a single one closes
+                break;
+        }
+        *to++ = *from++;
     }
-    *rest = from + (*from == '"');
+    *rest = from;
     return to;
+}
+
+static bool is_delimiter(char letter, char delimiter)
+{
+    return letter == delimiter || (delimiter == ' ' && letter == '\t');
 }
 
 char *cell_next(char **cursor, char delimiter)
@@ -29,76 +46,112 @@ char *cell_next(char **cursor, char delimiter)
     char *cell = *cursor;
     if (!cell)
         return NULL;
-    cell += strspn(cell, delimiter == ' ' ? " \t" : " ");
-    if (delimiter == ' ' && !*cell)
-        return *cursor = NULL;
-    char *from = cell, *to = *cell == '"' ? unquote(cell, &from) : cell;
-    while (*from && *from != delimiter && !(delimiter == ' ' && *from == '\t'))
+    *cursor = NULL; // unless a delimiter turns up
+    if (delimiter == ' ') {
+        cell += strspn(cell, " \t");
+        if (!*cell)
+            return NULL;
+    } else {
+        cell += strspn(cell, " ");
+    }
+
+    char *from = cell;
+    char *to = cell;
+    if (*cell == '"')
+        to = unquote(cell, &from);
+    while (*from && !is_delimiter(*from, delimiter))
         *to++ = *from++;
-    *cursor = *from ? from + 1 : NULL;
+    if (*from)
+        *cursor = from + 1;
     *to = '\0';
     return text_trim(cell);
 }
 
 void cell_write(struct buffer *csv, const char *text)
 {
-    bool quoted = strpbrk(text, ",;\"\n\r\t") != NULL;
-    buffer_put(csv, quoted ? "\"" : "");
-    const char *start = text + strspn(text, " ");
-    buffer_put(csv, *start && strchr("=+-@\t\r", *start) ? "'" : "");
-    for (; *text; text++)
-        buffer_add(csv, *text == '"' ? "\"\"" : text, *text == '"' ? 2 : 1);
-    buffer_put(csv, quoted ? "\"" : "");
+    const char *quote = "";
+    if (strpbrk(text, ",;\"\n\r\t"))
+        quote = "\"";
+    buffer_put(csv, quote);
+    char first = text[strspn(text, " ")];
+    if (first && strchr(FORMULA_STARTS, first))
+        buffer_put(csv, "'");
+    for (; *text; text++) {
+        if (*text == '"')
+            buffer_put(csv, "\"\"");
+        else
+            buffer_add(csv, text, 1);
+    }
+    buffer_put(csv, quote);
+}
+
+// Of the point and the comma, the one that is not the decimal mark.
+static const char *other_mark(bool decimal_comma)
+{
+    return decimal_comma ? "." : ",";
 }
 
 // The length of a thousands separator at `text`, which three digits must follow; or 0.
 static size_t group_mark(const char *text, bool decimal_comma)
 {
-    const char *const marks[] = {decimal_comma ? "." : ",", " ", "'", "\u202f", "\u2019"};
-    for (size_t i = 0; i < COUNT_OF(marks); i++)
-        if (text_starts(text, marks[i]) && strspn(text + strlen(marks[i]), DIGITS) == 3)
-            return strlen(marks[i]);
+    // The last two are the narrow no-break space and the typographer's apostrophe.
+    const char *const marks[] = {other_mark(decimal_comma), " ", "'", "\u202f", "\u2019"};
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        size_t length = strlen(marks[i]);
+        if (text_starts(text, marks[i]) && strspn(text + length, DIGITS) == GROUP_DIGITS)
+            return length;
+    }
     return 0;
 }
 
+// Rewrites the cell as C would write the number, and reads that.
 static bool read_decimal(const char *cell, bool decimal_comma, double *value)
 {
-    char plain[64];
+    char plain[MOST_NUMBER_BYTES];
     size_t length = 0;
-    if (text_starts(cell, "\u2212")) {
+    if (text_starts(cell, TYPOGRAPHIC_MINUS)) {
         plain[length++] = '-';
-        cell += 3;
+        cell += strlen(TYPOGRAPHIC_MINUS);
     } else if (*cell == '-' || *cell == '+') {
         plain[length++] = *cell++;
     }
-    size_t lead = strspn(cell, DIGITS);
-    bool may_group = lead >= 1 && lead <= 3 && *cell != '0';
-    while (*cell && length + 1 < sizeof plain) {
-        if (!isdigit((unsigned char)*cell)) {
-            size_t mark = may_group ? group_mark(cell, decimal_comma) : 0;
+
+    // "1,234" may be grouped; "0,234" and "1234,567" cannot be.
+    size_t leading_digits = strspn(cell, DIGITS);
+    bool may_group = leading_digits >= 1 && leading_digits <= GROUP_DIGITS && *cell != '0';
+    for (; *cell && length + 1 < sizeof plain; cell++) {
+        if (may_group && !isdigit((unsigned char)*cell)) {
+            size_t mark = group_mark(cell, decimal_comma);
             cell += mark;
-            may_group = mark > 0;
+            may_group = mark > 0; // groups end with the whole part
         }
-        if (*cell == (decimal_comma ? '.' : ','))
+        if (*cell == *other_mark(decimal_comma))
             return false;
-        plain[length++] = (char)(*cell == ',' ? '.' : *cell);
-        cell++;
+        if (*cell == ',')
+            plain[length++] = '.';
+        else
+            plain[length++] = *cell;
     }
     plain[length] = '\0';
     return !*cell && text_number(plain, value);
 }
 
+// m:ss or h:mm:ss, with any decimals.
 static bool read_clock(const char *cell, bool decimal_comma, double *seconds)
 {
     double minutes = 0;
-    size_t fields = 0;
-    for (size_t digits; (digits = strspn(cell, DIGITS)) && digits <= 3 && cell[digits] == ':';
-         fields++) {
+    size_t colons = 0;
+    for (;;) {
+        size_t digits = strspn(cell, DIGITS);
+        if (digits == 0 || digits > MOST_CLOCK_DIGITS || cell[digits] != ':')
+            break;
         minutes = 60 * minutes + strtod(cell, NULL);
         cell += digits + 1;
+        colons++;
     }
-    if (fields < 1 || fields > 2 || !isdigit((unsigned char)*cell) ||
-        !read_decimal(cell, decimal_comma, seconds))
+    if (colons == 0 || colons > MOST_CLOCK_COLONS || !isdigit((unsigned char)*cell))
+        return false;
+    if (!read_decimal(cell, decimal_comma, seconds))
         return false;
     *seconds += 60 * minutes;
     return true;
@@ -110,72 +163,7 @@ enum cell_kind cell_read(const char *cell, bool decimal_comma, double *value)
     if (read_decimal(cell, decimal_comma, value) || read_clock(cell, decimal_comma, value))
         return CELL_NUMBER;
     *value = NAN;
-    return text_alike_any(missing, cell) ? CELL_MISSING : CELL_TEXT;
-}
-
-struct unit {
-    const char *name;
-    double size;
-};
-
-static double size_of(const struct unit *units, size_t count, const char *name)
-{
-    for (size_t i = 0; i < count; i++)
-        if (text_alike(units[i].name, name))
-            return units[i].size;
-    return 0;
-}
-
-double unit_in_mmhg(const char *unit)
-{
-    static const struct unit units[] = {
-        {"mmHg", 1},
-        {"torr", 1},
-        {"kPa", MMHG_PER_KPA},
-        {"Pa", MMHG_PER_KPA / 1000},
-        {"hPa", MMHG_PER_KPA / 10},
-        {"mbar", MMHG_PER_KPA / 10},
-        {"bar", MMHG_PER_KPA * 100},
-        {"psi", 51.714933},
-        {"cmH2O", 0.73555913},
-    };
-    return size_of(units, COUNT_OF(units), unit);
-}
-
-double unit_in_s(const char *unit)
-{
-    static const struct unit units[] = {
-        {"s", 1},     {"sec", 1},        {"secs", 1},      {"seconds", 1},
-        {"ms", 1e-3}, {"msec", 1e-3},    {"millis", 1e-3}, {"milliseconds", 1e-3},
-        {"us", 1e-6}, {"\u00b5s", 1e-6}, {"min", 60},      {"minutes", 60},
-    };
-    return size_of(units, COUNT_OF(units), unit);
-}
-
-bool cell_is_unit(const char *cell)
-{
-    static const char *const others[] = {"V", "mV", "volts", "counts", "bpm", "mm", "mL", NULL};
-    return unit_in_mmhg(cell) > 0 || unit_in_s(cell) > 0 || text_alike_any(others, cell);
-}
-
-void cell_split_unit(const char *heading, char *stem, size_t stem_size, char *unit,
-                     size_t unit_size)
-{
-    size_t cut = strcspn(heading, "([");
-    bool bracketed = heading[cut] != '\0';
-    for (size_t i = 0; !bracketed && heading[i] && heading[cut] == '\0'; i++)
-        if (strchr("_ /,-.", heading[i]) && cell_is_unit(heading + i + 1))
-            cut = i;
-    const char *rest = heading[cut] ? heading + cut + 1 : cell_is_unit(heading) ? heading : "";
-    if (bracketed && cut > 0 && !cell_is_unit(rest) &&
-        strcspn(rest, ")]") > 5) { // a remark, as in "SBP (reference)"
-        cut = strlen(heading);
-        rest = "";
-    }
-    text_store(unit, smaller(strcspn(rest, ")]") + 1, unit_size), rest);
-    if (cut > 3 && text_starts(heading + cut - 3, " in "))
-        cut -= 3;
-    while (cut > 0 && heading[cut - 1] == ' ')
-        cut--;
-    text_store(stem, smaller(cut + 1, stem_size), heading);
+    if (text_alike_any(missing, cell))
+        return CELL_MISSING;
+    return CELL_TEXT;
 }

@@ -12,10 +12,6 @@ enum cell_kind { CELL_MISSING, CELL_NUMBER, CELL_TEXT };
 char *cell_next(char **cursor, char delimiter);
 // Reads decimal commas, grouped thousands, the typographer's minus and h:mm:ss.
 enum cell_kind cell_read(const char *cell, bool decimal_comma, double *value);
-// Splits a heading such as "Cuff (kPa)" or "time_ms"; both outputs may be cut to their size.
-void cell_split_unit(const char *heading, char *stem, size_t stem_size, char *unit,
-                     size_t unit_size);
-bool cell_is_unit(const char *cell);
 
 // Appends text as one CSV cell. What a spreadsheet would run as a formula gets an apostrophe.
 struct buffer;

@@ -3,13 +3,13 @@
 #ifndef COMMON_TABLE_H
 #define COMMON_TABLE_H
 
+#include "common/decimal_mark.h"
 #include "common/error.h"
+#include "common/unit_names.h"
 
 #include <stddef.h>
 
 #define TABLE_MOST_BYTES ((size_t)1 << 30)
-
-enum decimal_mark { DECIMAL_DETECT, DECIMAL_POINT, DECIMAL_COMMA };
 
 struct table_column {
     char name[96]; // as written; empty without a header
@@ -41,12 +41,9 @@ bool table_number(const struct table *table, size_t row, size_t column, double *
 double *table_numbers(const struct table *table, size_t column, struct error *error);
 // Whether most filled cells near the top are numbers.
 bool table_is_numeric(const struct table *table, size_t column);
-// The one column whose name or stem is like any of the NULL-ended `names`: -1 if there is none,
-// -2 if there are several.
-int table_find(const struct table *table, const char *const names[]);
 
-// 0 if the unit is not one of pressure, or of time.
-double unit_in_mmhg(const char *unit);
-double unit_in_s(const char *unit);
+enum { TABLE_NO_COLUMN = -1, TABLE_SEVERAL_COLUMNS = -2 };
+// The one column whose name or stem is like any of the NULL-ended `names`, or one of those two.
+int table_find(const struct table *table, const char *const names[]);
 
 #endif

@@ -2,8 +2,10 @@
 #ifndef COMMON_TABLE_LAYOUT_H
 #define COMMON_TABLE_LAYOUT_H
 
-#include "common/table.h"
+#include "common/decimal_mark.h"
+#include "common/error.h"
 
+#include <stddef.h>
 #include <stdint.h>
 
 #define NO_LINE SIZE_MAX
@@ -12,8 +14,8 @@ struct layout {
     char delimiter;
     bool decimal_comma;
     size_t header, units, first_row; // zero-based lines, or NO_LINE
-    size_t width;
-    uint64_t numbers; // which of a typical row's first cells are numbers
+    size_t width;                    // in cells, of the widest typical row
+    uint64_t pattern;                // which of a typical row's first cells are numbers, as bits
 };
 
 bool layout_detect(struct layout *layout, const char *text, enum decimal_mark mark,
