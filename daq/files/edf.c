@@ -1,17 +1,25 @@
-// EDF+ and BDF+, over EDFlib. Its table of open files is not thread-safe, so only a process's
-// main thread may come here.
+// EDF+ and BDF+, over EDFlib.
+#include "daq/files/edf.h"
+
 #include "common/file.h"
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/text.h"
 #include "common/units.h"
-#include "daq/files/readers.h"
+#include "daq/files/sizes.h"
 
 #include <edflib.h>
-#include <errno.h>
 #include <unistd.h>
 
-// The mapping between a signal's range and the file's integers.
+enum {
+    EDF_BITS = 16,
+    BDF_BITS = 24,
+    EARLIEST_YEAR = 1985, // the format's two-digit years start here
+    TM_FIRST_YEAR = 1900, // and struct tm's here
+};
+
+// The mapping between a signal's range and the file's integers:
+//   value = low + step (digital - least)
 struct grid {
     double low, step;
     int least, most;
@@ -19,13 +27,15 @@ struct grid {
 
 static struct grid grid_new(double low, double high, int least, int most)
 {
-    return (struct grid){low, (high - low) / ((double)most - least), least, most};
+    double step = (high - low) / ((double)most - least);
+    return (struct grid){.low = low, .step = step, .least = least, .most = most};
 }
 
 static struct grid grid_for(const struct signal *signal, bool wide)
 {
-    int most = wide ? (1 << 23) - 1 : (1 << 15) - 1;
-    return grid_new(signal->low, signal->high, -most - 1, most);
+    int bits = wide ? BDF_BITS : EDF_BITS;
+    int half = 1 << (bits - 1);
+    return grid_new(signal->low, signal->high, -half, half - 1);
 }
 
 static double grid_value(struct grid grid, int digital)
@@ -35,8 +45,8 @@ static double grid_value(struct grid grid, int digital)
 
 static int grid_digital(struct grid grid, double value)
 {
-    return (int)clamp((value - grid.low) / grid.step + 0.5, 0, (double)grid.most - grid.least) +
-           grid.least;
+    double steps = (value - grid.low) / grid.step;
+    return grid.least + (int)clamp(steps + 0.5, 0, (double)grid.most - grid.least);
 }
 
 static bool open_error(const char *path, int code, struct error *error)
@@ -71,31 +81,41 @@ static bool read_signal(struct recording *recording, struct edf_hdr_struct *head
     return read;
 }
 
+static bool read_signals(struct recording *recording, struct edf_hdr_struct *header,
+                         const char *path, struct error *error)
+{
+    if (header->edfsignals == 0)
+        return FAIL(error, "%s: holds annotations only; choose the file with the signals", path);
+    size_t total = 0;
+    for (int i = 0; i < header->edfsignals; i++) {
+        total += (size_t)header->signalparam[i].smp_in_file;
+        if (total > SIGNAL_FILE_MOST_SAMPLES)
+            return FAIL(error, "%s: past the limit of %zu samples; split it", path,
+                        SIGNAL_FILE_MOST_SAMPLES);
+        if (header->datarecord_duration <= 0 || !read_signal(recording, header, i))
+            return open_error(path, EDFLIB_FILE_READ_ERROR, error);
+    }
+    return true;
+}
+
 bool edf_read(struct recording *recording, const char *path, struct error *error)
 {
-    struct edf_hdr_struct *header = memory_new(1, sizeof *header);
-    bool opened = edfopen_file_readonly(path, header, EDFLIB_DO_NOT_READ_ANNOTATIONS) == 0;
-    bool read = opened || open_error(path, header->filetype, error);
-    size_t total = 0;
-    for (int i = 0; read && i < header->edfsignals; i++) {
-        total += (size_t)header->signalparam[i].smp_in_file;
-        read = (total <= MOST_SAMPLES ||
-                FAIL(error, "%s: past the limit of %zu samples; split it", path, MOST_SAMPLES)) &&
-               ((header->datarecord_duration > 0 && read_signal(recording, header, i)) ||
-                open_error(path, EDFLIB_FILE_READ_ERROR, error));
-    }
-    if (read && !header->edfsignals)
-        read = FAIL(error, "%s: holds annotations only; choose the file with the signals", path);
-    if (opened)
+    struct edf_hdr_struct *header = memory_new(1, sizeof *header); // large, so not on the stack
+    bool read = false;
+    if (edfopen_file_readonly(path, header, EDFLIB_DO_NOT_READ_ANNOTATIONS) == 0) {
+        read = read_signals(recording, header, path, error);
         edfclose_file(header->handle);
+    } else {
+        open_error(path, header->filetype, error); // which then holds the error's code
+    }
     free(header);
     return read;
 }
 
 void edf_quantise(struct recording *recording, bool wide)
 {
-    for (struct signal *signal = recording->signals; signal < recording->signals + recording->count;
-         signal++) {
+    for (size_t s = 0; s < recording->count; s++) {
+        struct signal *signal = &recording->signals[s];
         signal->low = floor(signal->low); // whole numbers survive the header's 8 characters
         signal->high = ceil(signal->high);
         signal->count -= signal->count % larger(count_of(signal->rate_hz), 1);
@@ -107,13 +127,16 @@ void edf_quantise(struct recording *recording, bool wide)
 
 static void describe(int file, const struct recording *recording, struct edf_details details)
 {
-    struct tm start = {.tm_year = 85, .tm_mday = 1};
-    if (details.start)
+    struct tm start = {.tm_year = EARLIEST_YEAR - TM_FIRST_YEAR, .tm_mday = 1};
+    const char *equipment = "pulserig simulated";
+    if (details.start) {
         gmtime_r(&details.start, &start);
-    edf_set_startdatetime(file, start.tm_year + 1900, start.tm_mon + 1, start.tm_mday,
+        equipment = "pulserig";
+    }
+    edf_set_startdatetime(file, start.tm_year + TM_FIRST_YEAR, start.tm_mon + 1, start.tm_mday,
                           start.tm_hour, start.tm_min, start.tm_sec);
     edf_set_patientcode(file, details.subject);
-    edf_set_equipment(file, details.start ? "pulserig" : "pulserig simulated");
+    edf_set_equipment(file, equipment);
     for (int i = 0; i < (int)recording->count; i++) {
         const struct signal *signal = &recording->signals[i];
         struct grid grid = grid_for(signal, details.wide);
@@ -127,6 +150,7 @@ static void describe(int file, const struct recording *recording, struct edf_det
     }
 }
 
+// Each of the file's records holds one second of every signal, one signal after another.
 static bool write_seconds(int file, const struct recording *recording, bool wide)
 {
     size_t rate = count_of(recording->signals[0].rate_hz);
@@ -148,35 +172,43 @@ static bool write_seconds(int file, const struct recording *recording, bool wide
 static bool opens_whole(const char *path, const struct recording *recording)
 {
     struct edf_hdr_struct *header = memory_new(1, sizeof *header);
-    bool opened = edfopen_file_readonly(path, header, EDFLIB_DO_NOT_READ_ANNOTATIONS) == 0;
-    bool whole =
-        opened && (size_t)header->signalparam[0].smp_in_file == recording->signals[0].count;
-    if (opened)
+    bool whole = false;
+    if (edfopen_file_readonly(path, header, EDFLIB_DO_NOT_READ_ANNOTATIONS) == 0) {
+        whole = (size_t)header->signalparam[0].smp_in_file == recording->signals[0].count;
         edfclose_file(header->handle);
+    }
     free(header);
     return whole;
+}
+
+static bool write_draft(const struct recording *recording, const char *draft,
+                        struct edf_details details)
+{
+    int type = details.wide ? EDFLIB_FILETYPE_BDFPLUS : EDFLIB_FILETYPE_EDFPLUS;
+    int file = edfopen_file_writeonly(draft, type, (int)recording->count);
+    if (file < 0)
+        return false;
+    describe(file, recording, details);
+    bool written = write_seconds(file, recording, details.wide);
+    bool closed = edfclose_file(file) == 0;
+    if (!written || !closed)
+        return false;
+    return opens_whole(draft, recording);
 }
 
 bool edf_write(const struct recording *recording, const char *path, struct edf_details details,
                struct error *error)
 {
     char *draft = file_draft_path(path);
-    int file = edfopen_file_writeonly(
-        draft, details.wide ? EDFLIB_FILETYPE_BDFPLUS : EDFLIB_FILETYPE_EDFPLUS,
-        (int)recording->count);
-    bool written = file >= 0;
-    if (written) {
-        describe(file, recording, details);
-        written = write_seconds(file, recording, details.wide);
-        written = edfclose_file(file) == 0 && written && opens_whole(draft, recording);
-    }
-    if (!written) {
+    bool saved = false;
+    if (write_draft(recording, draft, details)) {
+        saved = file_commit(draft, path, error);
+    } else {
         error_set(error,
                   "%s: cannot be written; check the disk's free space and the folder's permissions",
                   path);
         unlink(draft);
     }
-    written = written && file_commit(draft, path, error);
     free(draft);
-    return written;
+    return saved;
 }

@@ -5,17 +5,23 @@
 #include "common/error.h"
 #include "daq/files/wfdb_formats.h"
 
-enum { WFDB_MOST_SIGNALS = 64 };
+// Our own bounds, not the format's.
+enum { WFDB_MOST_SIGNALS = 64, WFDB_MOST_PER_FRAME = 1000 };
+// In place of the name of a segment or a signal file, where there are no samples.
+#define WFDB_NO_FILE "~"
 
 struct wfdb_signal {
     const char *file, *unit, *label;
     const struct wfdb_format *format; // NULL in a layout header
-    size_t per_frame, skew, byte_offset;
-    double gain, baseline, first_value;
+    size_t per_frame;                 // samples
+    size_t skew;                      // frames by which it is stored late
+    size_t byte_offset;               // of the file's first sample
+    double gain, baseline;            // value = (count - baseline) / gain
+    double first_value;               // the count from which differences are summed
 };
 
 struct wfdb_segment {
-    const char *name; // "~" for a gap
+    const char *name; // WFDB_NO_FILE for a gap
     size_t frames;
 };
 

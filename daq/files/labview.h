@@ -1,0 +1,10 @@
+// LabVIEW measurement files (.lvm).
+#ifndef DAQ_FILES_LABVIEW_H
+#define DAQ_FILES_LABVIEW_H
+
+#include "daq/files/export_header.h"
+
+// NULL unless `text` is one. Otherwise fills in `header`, and returns the rows as a new string.
+char *labview_rows(const char *text, struct export_header *header);
+
+#endif
