@@ -3,18 +3,19 @@
 
 #include "common/units.h"
 
-#define STALL_MMHG 500.0
-#define RATED_MMHG 100.0
-#define LAMINAR_MMHG 1.0 // below about this, flow goes as the pressure and not as its root
-#define LEAK_RATED_MMHG 200.0
-#define LEAST_RIGID_ML 20.0 // a large valve empties less than this too fast for an explicit step
-#define EMPTY_MMHG 1e-12    // venting ends here, before it reaches slow subnormal numbers
+#define STALL_MMHG 500.0      // a plausible value for a small diaphragm pump
+#define RATED_MMHG 100.0      // where valves and motion have their stated sizes
+#define LAMINAR_MMHG 1.0      // below about this, flow goes as the pressure and not as its root
+#define LEAK_RATED_MMHG 200.0 // where the leak has its stated rate
+#define LEAST_RIGID_ML 20.0   // a large valve empties less than this too fast for an explicit step
+#define EMPTY_MMHG 1e-12      // venting ends here, before it reaches slow subnormal numbers
 
 // What the arm does to the bladder in a tick.
 struct push {
     double volume_ml, squeeze_ml_mmhg;
 };
 
+// flow = free (1 - p / stall)                                                           [mL/s]
 double air_pump_flow(double free_ml_s, double pressure_mmhg)
 {
     return free_ml_s * (1 - pressure_mmhg / STALL_MMHG);
@@ -25,17 +26,25 @@ static double orifice_root_mmhg(double pressure_mmhg)
     return sqrt((fabs(pressure_mmhg) + LAMINAR_MMHG) * RATED_MMHG);
 }
 
+// flow = rated p / sqrt(100 (|p| + 1)), which is about rated sqrt(p / 100)              [mL/s]
 double air_orifice_flow(double rated_ml_s, double pressure_mmhg)
 {
     return rated_ml_s * pressure_mmhg / orifice_root_mmhg(pressure_mmhg);
+}
+
+static bool is_rigid(const struct cuff_settings *cuff)
+{
+    bool yields = cuff->slack_ml != 0 || cuff->stretch_ml_mmhg != 0;
+    bool warms = cuff->gamma != 1;
+    bool has_hose = cuff->hose_mmhg_s_ml != 0;
+    return !yields && !warms && !has_hose && cuff->volume_ml >= LEAST_RIGID_ML;
 }
 
 void air_init(struct air *air, const struct cuff_settings *cuff, double displaced_ml)
 {
     *air = (struct air){
         .cuff = *cuff,
-        .rigid = cuff->slack_ml == 0 && cuff->stretch_ml_mmhg == 0 && cuff->gamma == 1 &&
-                 cuff->hose_mmhg_s_ml == 0 && cuff->volume_ml >= LEAST_RIGID_ML,
+        .rigid = is_rigid(cuff),
         .motion_ml = bladder_equivalent_ml(cuff, RATED_MMHG, cuff->gamma),
         .leak_ml = bladder_equivalent_ml(cuff, LEAK_RATED_MMHG, 1),
         .parts = {.dump = 1},
@@ -56,19 +65,19 @@ static double step_rigid_cuff(struct air *air, struct air_ratings ratings, doubl
                               struct push push)
 {
     const struct cuff_settings *cuff = &air->cuff;
-    double pressure = air->pressure_mmhg;
-    double flow = air_pump_flow(ratings.pump_ml_s, pressure) -
-                  air_orifice_flow(ratings.vent_ml_s, pressure) + other_ml_s;
-    double leak_mmhg_s = cuff->leak_mmhg_min / 60 * pressure / LEAK_RATED_MMHG;
+    double pressure_mmhg = air->pressure_mmhg;
+    double flow_ml_s = air_pump_flow(ratings.pump_ml_s, pressure_mmhg) -
+                       air_orifice_flow(ratings.vent_ml_s, pressure_mmhg) + other_ml_s;
+    double leak_mmhg_s = cuff->leak_mmhg_min / 60 * pressure_mmhg / LEAK_RATED_MMHG;
+    double filling_mmhg_s = ATMOSPHERE_MMHG * flow_ml_s / cuff->volume_ml - leak_mmhg_s;
 
     // A rise squeezes the artery, which takes some of it back; hence the divisor.
-    double stiffness = (ATMOSPHERE_MMHG + pressure) / cuff->volume_ml;
-    double rise = (stiffness * push.volume_ml +
-                   (ATMOSPHERE_MMHG * flow / cuff->volume_ml - leak_mmhg_s) * TICK_S) /
-                  (1 + stiffness * push.squeeze_ml_mmhg);
-    air->pressure_mmhg += rise;
+    double stiffness_mmhg_ml = (ATMOSPHERE_MMHG + pressure_mmhg) / cuff->volume_ml;
+    double rise_mmhg = (stiffness_mmhg_ml * push.volume_ml + filling_mmhg_s * TICK_S) /
+                       (1 + stiffness_mmhg_ml * push.squeeze_ml_mmhg);
+    air->pressure_mmhg += rise_mmhg;
     air->bladder.pressure_mmhg = air->pressure_mmhg;
-    return rise;
+    return rise_mmhg;
 }
 
 // Backward Euler, with each orifice as the conductance that it had at the start of the tick:
@@ -86,6 +95,7 @@ static double step_real_cuff(struct air *air, struct air_ratings ratings, double
         vent_ml_s_mmhg -= other_ml_s / air->pressure_mmhg;
     else
         source_ml_s += other_ml_s;
+    // The conductance that gives the stated fall: flow = fall volume / 760, at the rated pressure.
     double leak_ml_s_mmhg =
         cuff->leak_mmhg_min * air->leak_ml * (1 / (60 * LEAK_RATED_MMHG * ATMOSPHERE_MMHG));
 

@@ -3,7 +3,7 @@
 #define DAQ_TWIN_AIR_PARTS_H
 
 #include "daq/daq.h"
-#include "daq/twin/settings.h"
+#include "daq/twin/parameters.h"
 
 struct air_parts {
     double pump, bleed, dump; // how far each has answered its drive, 0 to 1

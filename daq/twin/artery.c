@@ -5,50 +5,83 @@
 #include "common/series.h"
 #include "common/units.h"
 
-#define LENGTH_MM 120.0
-#define WALL_AREA_MM2 4.37
+#define LENGTH_MM 120.0    // under the cuff, in Lan's model
+#define WALL_AREA_MM2 4.37 // as Lan states it; the arctangent law's area includes the wall
 #define ML_PER_MM3 1e-3
+#define NORMAL_MMHG 100.0 // the transmural pressure at which the artery counts as wide open
 // Poiseuille flow through the open length, as a share of the whole branch's resistance.
 #define OPEN_RESISTANCE_SHARE 0.003
-#define BUCKLING_WIDTH_MMHG 4.0
+#define BUCKLING_SPAN_MMHG 16.0 // from shut to open, about the closing pressure; a plausible value
+
+// Lim and Lee (2000), eq. 4, with p the transmural pressure:
+//   V = v0 exp(a p) below zero, and v0 (1 + a / b (1 - exp(-b p))) above                  [mL]
+static double exponential_ml(const struct artery_settings *law, double transmural_mmhg)
+{
+    double a = law->a_per_mmhg;
+    double b = law->b_per_mmhg;
+    if (transmural_mmhg < 0)
+        return law->v0_ml * exp(a * transmural_mmhg);
+    return law->v0_ml * (1 - a / b * expm1(-b * transmural_mmhg));
+}
+
+// Lan (2012), eq. 4.1, with the sign of its centre corrected:
+//   A = area (1 / 2 + atan((p - centre) / width) / pi)                                  [mm^2]
+static double arctangent_ml(const struct artery_settings *law, double transmural_mmhg)
+{
+    double angle_rad = atan((transmural_mmhg - law->centre_mmhg) / law->width_mmhg);
+    double area_mm2 = law->area_mm2 * (0.5 + angle_rad / M_PI);
+    return fmax(area_mm2 - WALL_AREA_MM2, 0) * LENGTH_MM * ML_PER_MM3;
+}
+
+// A thin tube: dA / A = 2 r dp / (E h), until it is pressed shut.
+static double linear_ml(const struct artery_settings *law, double transmural_mmhg)
+{
+    double strain_per_mmhg = 2 * law->radius_mm / (law->modulus_kpa * MMHG_PER_KPA * law->wall_mm);
+    double unloaded_ml = M_PI * square(law->radius_mm) * LENGTH_MM * ML_PER_MM3;
+    return unloaded_ml * fmax(1 + strain_per_mmhg * fmax(transmural_mmhg, law->closing_mmhg), 0);
+}
 
 double artery_law_ml(const struct artery_settings *law, double transmural_mmhg)
 {
-    double p = transmural_mmhg;
-    if (law->law == LAW_EXPONENTIAL) { // Lim and Lee (2000), eq. 4
-        double a = law->a_per_mmhg, b = law->b_per_mmhg;
-        return law->v0_ml * (p < 0 ? exp(a * p) : 1 - a / b * expm1(-b * p));
-    }
-    if (law->law == LAW_ARCTANGENT) { // Lan (2012), eq. 4.1, with the sign of its centre corrected
-        double area = law->area_mm2 * (0.5 + atan((p - law->centre_mmhg) / law->width_mmhg) / M_PI);
-        return fmax(area - WALL_AREA_MM2, 0) * LENGTH_MM * ML_PER_MM3;
-    }
-    // A thin tube: dA / A = 2 r dP / (E h), until it is pressed shut.
-    double strain_per_mmhg = 2 * law->radius_mm / (law->modulus_kpa * MMHG_PER_KPA * law->wall_mm);
-    return M_PI * square(law->radius_mm) * LENGTH_MM * ML_PER_MM3 *
-           fmax(1 + strain_per_mmhg * fmax(p, law->closing_mmhg), 0);
+    if (law->law == LAW_EXPONENTIAL)
+        return exponential_ml(law, transmural_mmhg);
+    if (law->law == LAW_ARCTANGENT)
+        return arctangent_ml(law, transmural_mmhg);
+    return linear_ml(law, transmural_mmhg);
 }
 
 // Stiffness 1.44 gives each law's published stiff artery, and 0.7 Lan's soft one.
+enum { SOFT, NORMAL, STIFF, PUBLISHED_COUNT };
+static const double published_stiffness[PUBLISHED_COUNT] = {0.7, 1, 1.44};
+
+// A published parameter at this stiffness, over that of the normal artery.
+static double published_ratio(const double values[PUBLISHED_COUNT], double stiffness)
+{
+    return series_interpolate(published_stiffness, values, PUBLISHED_COUNT, stiffness) /
+           values[NORMAL];
+}
+
 static struct artery_settings stiffened(struct artery_settings law, double stiffness)
 {
-    static const double levels[] = {0.7, 1, 1.44};
-    static const double area[] = {25.95, 21.55, 18}, centre[] = {10, 16, 12},
-                        width[] = {24.5, 28, 29};
     law.a_per_mmhg /= stiffness;
     law.b_per_mmhg /= stiffness;
-    law.area_mm2 *= series_interpolate(levels, area, 3, stiffness) / area[1];
-    law.centre_mmhg *= series_interpolate(levels, centre, 3, stiffness) / centre[1];
-    law.width_mmhg *= series_interpolate(levels, width, 3, stiffness) / width[1] * stiffness /
-                      clamp(stiffness, levels[0], levels[2]);
     law.modulus_kpa *= stiffness;
+
+    // The arctangent law follows Lan's three arteries. Beyond them, only its width goes on.
+    static const double area_mm2[] = {25.95, 21.55, 18};
+    static const double centre_mmhg[] = {10, 16, 12};
+    static const double width_mmhg[] = {24.5, 28, 29};
+    double nearest = clamp(stiffness, published_stiffness[SOFT], published_stiffness[STIFF]);
+    law.area_mm2 *= published_ratio(area_mm2, stiffness);
+    law.centre_mmhg *= published_ratio(centre_mmhg, stiffness);
+    law.width_mmhg *= published_ratio(width_mmhg, stiffness) * stiffness / nearest;
     return law;
 }
 
 // Mean normal stress at the artery over cuff pressure, by finite elements on Lan's cylinder.
 static double built_in_transmission(double poisson, double share_of_half_width)
 {
-    static const double ratios[] = {0.40, 0.45, 0.49};
+    static const double ratios[] = {0.40, 0.45, 0.49}; // Poisson's: one for each profile
     static const double position_mm[] = {0, 20, 30, 40, 50, 56, 60};
     static const double profiles[][COUNT_OF(position_mm)] = {
         {0.938, 0.926, 0.903, 0.846, 0.708, 0.539, 0.39},
@@ -62,24 +95,33 @@ static double built_in_transmission(double poisson, double share_of_half_width)
     return series_interpolate(ratios, values, COUNT_OF(ratios), poisson);
 }
 
+// A profile from the rig file stands, whatever the subject's tissue.
+static double transmission_at(const struct tissue_settings *tissue, const struct arm *arm,
+                              double share_of_half_width)
+{
+    size_t points = tissue->point_count;
+    if (points > 0)
+        return series_interpolate(tissue->position_mm, tissue->transmission, points,
+                                  share_of_half_width * tissue->position_mm[points - 1]);
+    if (isnan(arm->poisson))
+        return built_in_transmission(tissue->poisson, share_of_half_width);
+    return built_in_transmission(arm->poisson, share_of_half_width);
+}
+
 void artery_init(struct artery *artery, const struct twin_settings *settings, const struct arm *arm)
 {
-    const struct tissue_settings *tissue = &settings->tissue;
     for (size_t i = 0; i < ARTERY_SLICES; i++) {
-        double share = ((double)i + 0.5) / ARTERY_SLICES;
-        size_t points = tissue->point_count;
-        artery->transmission[i] =
-            points ? series_interpolate(tissue->position_mm, tissue->transmission, points,
-                                        share * tissue->position_mm[points - 1])
-                   : built_in_transmission(isnan(arm->poisson) ? tissue->poisson : arm->poisson,
-                                           share);
+        double middle = ((double)i + 0.5) / ARTERY_SLICES;
+        artery->transmission[i] = transmission_at(&settings->tissue, arm, middle);
     }
     struct artery_settings law = stiffened(settings->artery, arm->stiffness);
     for (size_t i = 0; i < COUNT_OF(artery->table_ml); i++)
         artery->table_ml[i] =
             artery_law_ml(&law, (double)i / ARTERY_TABLE_PER_MMHG - ARTERY_TABLE_MMHG);
-    artery->open_ml = artery_law_ml(&law, 100);
-    artery->closing_mmhg = law.law == LAW_LINEAR ? law.closing_mmhg : -INFINITY;
+    artery->open_ml = artery_law_ml(&law, NORMAL_MMHG);
+    artery->closing_mmhg = -INFINITY;
+    if (law.law == LAW_LINEAR)
+        artery->closing_mmhg = law.closing_mmhg;
 }
 
 static inline double table_position(double transmural_mmhg)
@@ -88,6 +130,7 @@ static inline double table_position(double transmural_mmhg)
            ARTERY_TABLE_PER_MMHG;
 }
 
+// The volume in mL, and its slope in mL/mmHg.
 static inline double look_up(const struct artery *artery, double position, double *slope)
 {
     int below = (int)position;
@@ -102,12 +145,15 @@ double artery_volume_ml(const struct artery *artery, double transmural_mmhg,
     return look_up(artery, table_position(transmural_mmhg), compliance_ml_mmhg);
 }
 
-// The narrowest place, under the centre, sets the flow: conductance goes as area squared.
+// The narrowest place, under the centre, sets the flow. Its conductance goes as its area squared,
+// and it is in series with the rest of the branch. With r its share of the resistance when open:
+//   passage = (area / open area)^2        openness = 1 / (1 - r + r / passage)
+// A tube that buckles is shut as well, smoothly, about its closing pressure.
 static inline double openness_at(const struct artery *artery, double inside_mmhg, double cuff_mmhg)
 {
     double slope;
     double centre_mmhg = inside_mmhg - artery->transmission[0] * cuff_mmhg;
-    double unbuckled = ease((centre_mmhg - artery->closing_mmhg) / (4 * BUCKLING_WIDTH_MMHG) + 0.5);
+    double unbuckled = ease((centre_mmhg - artery->closing_mmhg) / BUCKLING_SPAN_MMHG + 0.5);
     double passage = square(look_up(artery, table_position(centre_mmhg), &slope) / artery->open_ml);
     return unbuckled * passage / (passage * (1 - OPEN_RESISTANCE_SHARE) + OPEN_RESISTANCE_SHARE);
 }
@@ -125,16 +171,20 @@ struct artery_state artery_under_cuff(const struct artery *artery, double inside
     double positions[ARTERY_SLICES]; // a loop of their own, which the compiler can vectorise
     for (size_t i = 0; i < ARTERY_SLICES; i++)
         positions[i] = table_position(inside_mmhg - artery->transmission[i] * cuff_mmhg);
-    double volume = 0, compliance = 0, squeeze = 0, slope;
+    double volume_ml = 0;
+    double compliance_ml_mmhg = 0;
+    double squeeze_ml_mmhg = 0;
     for (size_t i = 0; i < ARTERY_SLICES; i++) {
-        volume += look_up(artery, positions[i], &slope);
-        compliance += slope;
-        squeeze += slope * artery->transmission[i];
+        double slope_ml_mmhg;
+        volume_ml += look_up(artery, positions[i], &slope_ml_mmhg);
+        compliance_ml_mmhg += slope_ml_mmhg;
+        squeeze_ml_mmhg += slope_ml_mmhg * artery->transmission[i];
     }
+    // The table is for the whole length, so the slices are averaged.
     return (struct artery_state){
-        .volume_ml = volume / ARTERY_SLICES,
-        .compliance_ml_mmhg = compliance * (1.0 / ARTERY_SLICES),
-        .squeeze_ml_mmhg = squeeze / ARTERY_SLICES,
+        .volume_ml = volume_ml / ARTERY_SLICES,
+        .compliance_ml_mmhg = compliance_ml_mmhg * (1.0 / ARTERY_SLICES),
+        .squeeze_ml_mmhg = squeeze_ml_mmhg / ARTERY_SLICES,
         .openness = openness,
     };
 }

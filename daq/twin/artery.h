@@ -3,9 +3,14 @@
 #define DAQ_TWIN_ARTERY_H
 
 #include "common/subject.h"
-#include "daq/twin/settings.h"
+#include "daq/twin/parameters.h"
 
-enum { ARTERY_SLICES = 12, ARTERY_TABLE_PER_MMHG = 4, ARTERY_TABLE_MMHG = 400 };
+enum {
+    ARTERY_SLICES = 12, // of half the cuff; the other half is its mirror image
+    // The law is tabulated, since every slice needs it in every tick.
+    ARTERY_TABLE_PER_MMHG = 4,
+    ARTERY_TABLE_MMHG = 400, // on either side of zero; beyond that the ends are held
+};
 
 struct artery {
     double transmission[ARTERY_SLICES]; // from the cuff's centre to its edge

@@ -6,7 +6,7 @@
 #ifndef DAQ_TWIN_BLADDER_H
 #define DAQ_TWIN_BLADDER_H
 
-#include "daq/twin/settings.h"
+#include "daq/twin/parameters.h"
 
 struct bladder {
     double pressure_mmhg;

@@ -1,5 +1,6 @@
 // Integrates the pump and the manifold by the implicit midpoint rule, which is stable for any
-// values: it solves for the flow and the pressure halfway through the tick.
+// values: it solves for the flow and the pressure halfway through the tick. For any x, then:
+//   dx/dt = 2 (halfway - before) / dt        after = 2 halfway - before
 #include "daq/twin/hydraulics.h"
 
 #include "common/units.h"
@@ -53,10 +54,11 @@ static void step_centrifugal_pump(struct hydraulics *water, double before_rad_s,
     double head_mmhg =
         water->circuit.head_mmhg_s2 * square((before_rad_s + water->motor.speed_rad_s) / 2);
 
-    double impedance = pump_impedance_mmhg_s_ml(water);
+    // Halfway through the tick the pump gives q = (push - p) / impedance, and the load takes it.
+    double impedance_mmhg_s_ml = pump_impedance_mmhg_s_ml(water);
     double push_mmhg = head_mmhg + pump_inertia_mmhg_s_ml(water) * water->flow_ml_s;
-    double halfway_mmhg =
-        (push_mmhg + impedance * load.stored_ml_s) / (1 + impedance * load.admittance_ml_s_mmhg);
+    double halfway_mmhg = (push_mmhg + impedance_mmhg_s_ml * load.stored_ml_s) /
+                          (1 + impedance_mmhg_s_ml * load.admittance_ml_s_mmhg);
     double halfway_ml_s = load.admittance_ml_s_mmhg * halfway_mmhg - load.stored_ml_s;
     water->halfway_mmhg = halfway_mmhg;
     water->manifold_mmhg = 2 * halfway_mmhg - water->manifold_mmhg;
@@ -71,7 +73,8 @@ static void step_gear_pump(struct hydraulics *water, struct load load)
 {
     const struct gear_settings *gear = &water->gear;
     double ml_per_rad = gear->ml_per_turn / TWO_PI;
-    double turned_rad = water->motor.speed_rad_s * TICK_S, cosine_before = water->tooth_cosine;
+    double turned_rad = water->motor.speed_rad_s * TICK_S;
+    double cosine_before = water->tooth_cosine;
     water->tooth_rad += gear->teeth * turned_rad;
     water->tooth_rad -= TWO_PI * floor(water->tooth_rad / TWO_PI);
     water->tooth_cosine = cos(water->tooth_rad);
@@ -119,7 +122,8 @@ void hydraulics_step(struct hydraulics *water, double duty, bool enabled, double
     water->load_ml_s_mmhg = load.admittance_ml_s_mmhg;
     water->artery_ml_s_mmhg = artery_ml_s_mmhg;
 
-    double before_rad_s = water->motor.speed_rad_s, gear_nm = 0;
+    double before_rad_s = water->motor.speed_rad_s;
+    double gear_nm = 0;
     if (water->has_gear)
         gear_nm = NM_PER_MMHG_ML / TWO_PI * water->gear.ml_per_turn * water->manifold_mmhg;
     motor_step(&water->motor, duty, enabled, gear_nm);

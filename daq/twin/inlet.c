@@ -43,6 +43,7 @@ void inlet_init(struct inlet *inlet, const struct artery *artery,
         inlet->share = TICK_S / (TICK_S + settings->viscous_ms / 1000);
 }
 
+// The first equation: what the circuit gives at the trial's pressure.
 static void offer_water(const struct problem *problem, struct trial *trial)
 {
     double pressure_mmhg = trial->pressure_mmhg;
@@ -82,7 +83,8 @@ static struct trial solve(const struct problem *problem)
     // The excess rises with p at least as fast as it would for a shut, rigid artery.
     double least_slope_ml_mmhg = problem->tap.yield_ml_mmhg - TICK_S * problem->before_ml_s_mmhg;
     double pressure_mmhg = problem->inlet->pressure_mmhg + problem->inlet->rise_mmhg;
-    double low_mmhg = -INFINITY, high_mmhg = INFINITY;
+    double low_mmhg = -INFINITY;
+    double high_mmhg = INFINITY;
     for (int tries = 1;; tries++) {
         struct trial trial = try_pressure(problem, pressure_mmhg);
         double step_mmhg = -trial.excess_ml / trial.slope_ml_mmhg;
@@ -94,6 +96,7 @@ static struct trial solve(const struct problem *problem)
             trial.lumen.volume_ml += trial.lumen.compliance_ml_mmhg * step_mmhg;
             return trial;
         }
+        // The root lies between this trial and where the least slope would put it.
         double furthest_mmhg = pressure_mmhg - trial.excess_ml / least_slope_ml_mmhg;
         low_mmhg = fmax(low_mmhg, fmin(pressure_mmhg, furthest_mmhg));
         high_mmhg = fmin(high_mmhg, fmax(pressure_mmhg, furthest_mmhg));

@@ -6,14 +6,14 @@
 #include "common/random.h"
 #include "daq/daq.h"
 #include "daq/twin/air.h"
+#include "daq/twin/monitor_firmware.h"
 
-enum twin_monitor_state { WAITING, SERVICING, INFLATING, DEFLATING, RETRYING };
-enum { MONITOR_SAMPLE_TICKS = 10, MONITOR_MOST_SAMPLES = 12000 };
-
-// What the monitor shows. NaN where it shows nothing.
-struct monitor_display {
-    double sbp, dbp, pulse_bpm, manometer_mmhg;
-    const char *error; // or NULL
+enum twin_monitor_state {
+    WAITING,   // vented
+    SERVICING, // sealed, and showing its manometer
+    INFLATING,
+    DEFLATING,
+    RETRYING, // it found no pulse, and keeps the cuff up to listen for one
 };
 
 struct twin_monitor {
@@ -23,11 +23,11 @@ struct twin_monitor {
     double flow_ml_s;          // its own, in the last tick
     enum twin_monitor_state state;
     enum monitor_order last_order;
-    size_t ticks; // since the cycle began
-    double top_mmhg, step_mmhg, dwell_s, sensed_mmhg, slow_mmhg;
-    double trace[MONITOR_MOST_SAMPLES]; // of the deflation
-    bool steady[MONITOR_MOST_SAMPLES];  // false while a step is being let down
-    size_t count;
+    size_t ticks;                  // since the cycle began
+    double sensed_mmhg, slow_mmhg; // its sensor, with the pulses and smoothed over them
+    double step_mmhg;              // where the step that it is letting down will end
+    double dwell_s;                // since the last step ended; 0 during one
+    struct monitor_trace trace;
     struct monitor_display display;
 };
 
@@ -36,7 +36,5 @@ void twin_monitor_init(struct twin_monitor *monitor, struct twin_monitor_setting
 // One tick. Returns the flow into the cuff, in mL/s.
 double twin_monitor_step(struct twin_monitor *monitor, enum monitor_order order, double cuff_mmhg,
                          gsl_rng *noise);
-// Its firmware's reading of the deflation so far. Returns false if the top was too low.
-bool twin_monitor_read(const struct twin_monitor *monitor, struct monitor_display *display);
 
 #endif

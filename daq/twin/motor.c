@@ -8,6 +8,7 @@ struct bridge_output {
     bool conducts;
 };
 
+// With x = R dt / L:  decay = exp(-x), and lag = (1 - exp(-x)) / x, its mean over the tick.
 void motor_init(struct motor *motor, const struct motor_settings *settings)
 {
     double time_constants = TICK_S * settings->resistance_ohm / settings->inductance_h;
@@ -41,14 +42,16 @@ static double supplied_volts(const struct motor *motor, double duty)
     return clamp(at_limit_v, volts, 0);
 }
 
-// While both switches of a segment are off, the current picks the diode that opposes it:
+// While both switches of a half bridge are off, the current picks the diode that opposes it:
 //   volts = supply (duty - dead_duty sign(i))                                              [V]
 // So there is a voltage for each direction of the current, and between the two none flows.
 static struct bridge_output real_bridge(const struct motor *motor, double duty)
 {
     const struct motor_settings *settings = &motor->settings;
-    double volts = supplied_volts(motor, duty), dead_v = settings->supply_v * settings->dead_duty;
-    double forward_v = volts - dead_v, reverse_v = volts + dead_v;
+    double volts = supplied_volts(motor, duty);
+    double dead_v = settings->supply_v * settings->dead_duty;
+    double forward_v = volts - dead_v;
+    double reverse_v = volts + dead_v;
     if (settings->freewheels) { // one switch and a diode: no negative voltage, no way back
         forward_v = fmax(forward_v, 0);
         reverse_v = INFINITY;
@@ -61,31 +64,47 @@ static struct bridge_output real_bridge(const struct motor *motor, double duty)
     return (struct bridge_output){.conducts = false};
 }
 
-// Second order, and stable for any values: the winding is solved exactly, and the rotor by the
-// implicit midpoint rule.
+// It opposes the motion. At rest it holds against the drive, as far as it can.
+static double friction_nm(const struct motor *motor, double drive_nm)
+{
+    double most_nm = motor->settings.friction_nm;
+    if (motor->speed_rad_s == 0)
+        return clamp(drive_nm, -most_nm, most_nm);
+    return copysign(most_nm, motor->speed_rad_s);
+}
+
+// Second order, and stable for any values. The winding is solved exactly, for a speed that
+// changes by dw at an even rate:
+//   i at the end = settled + (i - settled) decay - ke dw (1 - lag) / R                     [A]
+// The rotor follows the implicit midpoint rule. `net` is the torque if the speed stayed as it is,
+// and `damping` is its fall for each rad/s more:
+//   J dw = (net - damping dw / 2) dt                                                   [N m s]
 static void turn(struct motor *motor, struct bridge_output bridge, double torque_nm)
 {
     const struct motor_settings *settings = &motor->settings;
-    double speed = motor->speed_rad_s, conductance = 0, settled_a = 0, excess_a = 0;
-    if (bridge.conducts) { // the current relaxes towards `settled_a`
-        conductance = 1 / settings->resistance_ohm;
-        settled_a = (bridge.volts - settings->ke_v_s * speed) * conductance;
+    double speed_rad_s = motor->speed_rad_s;
+    double conductance_a_v = 0;
+    double settled_a = 0;
+    double excess_a = 0;
+    if (bridge.conducts) {
+        conductance_a_v = 1 / settings->resistance_ohm;
+        settled_a = (bridge.volts - settings->ke_v_s * speed_rad_s) * conductance_a_v;
         excess_a = motor->current_a - settled_a;
     }
-    double drive_nm = settings->ke_v_s * (settled_a + excess_a * motor->current_lag) - torque_nm;
-    double friction_nm = copysign(settings->friction_nm, speed);
-    if (speed == 0)
-        friction_nm = clamp(drive_nm, -settings->friction_nm, settings->friction_nm);
-    double net_nm = drive_nm - settings->load_nm_s2 * speed * fabs(speed) - friction_nm;
-    double damping_nm_s = square(settings->ke_v_s) * conductance * (1 - motor->current_lag) +
-                          2 * settings->load_nm_s2 * fabs(speed);
-    double change = TICK_S * net_nm / (settings->inertia_kg_m2 + 0.5 * TICK_S * damping_nm_s);
 
-    motor->speed_rad_s = speed + change;
-    if (speed * motor->speed_rad_s < 0) // friction stops the rotor; it does not reverse it
+    double mean_a = settled_a + excess_a * motor->current_lag;
+    double drive_nm = settings->ke_v_s * mean_a - torque_nm;
+    double load_nm = settings->load_nm_s2 * speed_rad_s * fabs(speed_rad_s);
+    double net_nm = drive_nm - load_nm - friction_nm(motor, drive_nm);
+    double damping_nm_s = square(settings->ke_v_s) * conductance_a_v * (1 - motor->current_lag) +
+                          2 * settings->load_nm_s2 * fabs(speed_rad_s);
+    double change_rad_s = TICK_S * net_nm / (settings->inertia_kg_m2 + 0.5 * TICK_S * damping_nm_s);
+
+    motor->speed_rad_s = speed_rad_s + change_rad_s;
+    if (speed_rad_s * motor->speed_rad_s < 0) // friction stops the rotor; it does not reverse it
         motor->speed_rad_s = 0;
     motor->current_a = settled_a + excess_a * motor->current_decay -
-                       settings->ke_v_s * change * conductance * (1 - motor->current_lag);
+                       settings->ke_v_s * change_rad_s * conductance_a_v * (1 - motor->current_lag);
 }
 
 void motor_step(struct motor *motor, double duty, bool enabled, double torque_nm)

@@ -3,7 +3,7 @@
 #ifndef DAQ_TWIN_MOTOR_H
 #define DAQ_TWIN_MOTOR_H
 
-#include "daq/twin/settings.h"
+#include "daq/twin/parameters.h"
 
 struct motor {
     struct motor_settings settings;    // a copy, which drift changes

@@ -4,7 +4,8 @@
 #include "common/units.h"
 #include "daq/twin/tubing.h"
 
-// Each key is its member's name. An added key is recorded as used only if the file has it.
+// Each key is its member's name, and is read from the caller's `section`, between `low` and `high`.
+// An added key is recorded as used only if the file has it.
 #define READ(owner, member, low, high)                                                             \
     ((owner)->member = config_number(section, #member, (owner)->member, low, high))
 #define READ_ADDED(owner, member, low, high)                                                       \
@@ -138,6 +139,13 @@ static void read_bleed_valve(struct cuff_settings *cuff, struct section section)
                     LEAST_BLEED_TRAVEL);
 }
 
+static void read_catheter(struct twin_settings *settings, struct section section)
+{
+    READ(&settings->catheter, natural_hz, 3, 300);
+    READ(&settings->catheter, damping, 0.02, 3);
+    READ_ADDED_FLAG(&settings->catheter, under_cuff);
+}
+
 static void read_cuff(struct cuff_settings *cuff, struct section section)
 {
     READ(cuff, volume_ml, 15, 2000);
@@ -170,7 +178,7 @@ static void read_sensors(struct sensor_settings *sensors, struct section section
         return;
     struct section heights = config_section(section, "height_cm");
     for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
-        if (i != CHANNEL_CUFF)
+        if (WATER_CHANNELS & CHANNEL_BIT(i))
             sensors->height_cm[i] =
                 config_added_number(heights, channel_labels[i], sensors->height_cm[i], -200, 200);
 }
@@ -217,20 +225,29 @@ static void read_profile(struct tissue_settings *tissue, struct section section)
 }
 
 // `file` names a profile that `pulserig tissue` wrote.
-static void read_tissue(struct tissue_settings *tissue, struct section section)
+static void read_profile_file(struct tissue_settings *tissue, struct section section)
 {
-    READ(tissue, poisson, 0.40, 0.49);
     const char *path = config_path(section, "file");
+    if (!path || config_failed(section))
+        return;
     struct error error;
-    struct config *file = path && !config_failed(section) ? config_load(path, &error) : NULL;
-    if (file) {
-        struct section profile = config_section(config_root(file), "tissue");
-        config_require(profile, "transmission");
-        read_profile(tissue, profile);
+    struct config *file = config_load(path, &error);
+    if (!file) {
+        config_fail(section, "file", "%s", error.text);
+        return;
     }
-    if (path && !config_failed(section) && !(file && config_finish(file, &error)))
+    struct section profile = config_section(config_root(file), "tissue");
+    config_require(profile, "transmission");
+    read_profile(tissue, profile);
+    if (!config_finish(file, &error))
         config_fail(section, "file", "%s", error.text);
     config_free(file);
+}
+
+static void read_tissue(struct tissue_settings *tissue, struct section section)
+{
+    READ(tissue, poisson, 0.40, 0.49); // the range of the built-in profiles
+    read_profile_file(tissue, section);
     read_profile(tissue, section);
     if (tissue->point_count) { // wherever it came from, the rig as used holds it
         json_object_set_new(section.used, "position_mm",
@@ -244,10 +261,7 @@ void twin_read_parts(struct twin_settings *settings, struct section parts)
 {
     read_motor(&settings->motor, config_section(parts, "motor"));
     read_circuit(&settings->circuit, config_section(parts, "circuit"));
-    struct section section = config_section(parts, "catheter");
-    READ(&settings->catheter, natural_hz, 3, 300);
-    READ(&settings->catheter, damping, 0.02, 3);
-    READ_ADDED_FLAG(&settings->catheter, under_cuff);
+    read_catheter(settings, config_section(parts, "catheter"));
     read_cuff(&settings->cuff, config_section(parts, "cuff"));
     read_sensors(&settings->sensors, config_section(parts, "sensors"));
     read_artery(&settings->artery, config_section(parts, "artery"));

@@ -2,7 +2,8 @@
 #ifndef DAQ_TWIN_PART_KEYS_H
 #define DAQ_TWIN_PART_KEYS_H
 
-#include "daq/twin/settings.h"
+#include "common/config.h"
+#include "daq/twin/parameters.h"
 
 // What is in `settings` is the default.
 void twin_read_parts(struct twin_settings *settings, struct section parts);

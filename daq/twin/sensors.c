@@ -5,23 +5,32 @@
 
 #include <string.h>
 
-#define CUFF_NOISE_SHARE 0.1
-#define AMPLIFIER_V 10.0
+#define CUFF_NOISE_SHARE 0.1 // of the water sensors' noise and hum; a plausible value
+#define AMPLIFIER_V 10.0     // the other channels span a card's usual range, either side of zero
+// An amplified pressure sensor puts its rated range on 10 to 90 % of the converter's span.
+#define RATED_SHARE_OF_SPAN 0.8
+#define BELOW_ZERO_SHARE_OF_RANGE 0.125 // 10 % over 80 %
 
 double sensors_head_mmhg(double height_cm)
 {
     return MMHG_PER_CM_WATER * height_cm;
 }
 
+static struct scale linear_scale(unsigned bits, double lowest, double span)
+{
+    uint32_t max_count = (1U << bits) - 1;
+    return (struct scale){.max_count = max_count, .terms = {lowest, span / max_count}};
+}
+
 struct scale sensors_scale(const struct sensor_settings *settings, enum channel channel)
 {
-    // An amplified pressure sensor puts its rated range on 10 to 90 % of the converter's span.
-    double range = channel == CHANNEL_CUFF ? settings->cuff_range_mmhg : settings->range_mmhg;
-    bool pressure = channel < PRESSURE_CHANNEL_COUNT;
-    double low = pressure ? -range / 8 : -AMPLIFIER_V,
-           span = pressure ? range / 0.8 : 2 * AMPLIFIER_V;
-    uint32_t max_count = (1U << settings->bits) - 1;
-    return (struct scale){.max_count = max_count, .terms = {low, span / max_count}};
+    if (channel >= PRESSURE_CHANNEL_COUNT)
+        return linear_scale(settings->bits, -AMPLIFIER_V, 2 * AMPLIFIER_V);
+    double range_mmhg = settings->range_mmhg;
+    if (channel == CHANNEL_CUFF)
+        range_mmhg = settings->cuff_range_mmhg;
+    return linear_scale(settings->bits, -range_mmhg * BELOW_ZERO_SHARE_OF_RANGE,
+                        range_mmhg / RATED_SHARE_OF_SPAN);
 }
 
 static void settle(struct sensors *sensors, double water_mmhg)
@@ -29,42 +38,51 @@ static void settle(struct sensors *sensors, double water_mmhg)
     biquad_prime(&sensors->catheter, water_mmhg);
     for (size_t tick = 0; tick < SENSOR_HISTORY; tick++)
         for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
-            if (i != CHANNEL_CUFF)
+            if (WATER_CHANNELS & CHANNEL_BIT(i))
                 sensors->history[tick][i] = water_mmhg;
+}
+
+static void draw_errors(struct sensors *sensors, uint64_t bench_seed)
+{
+    const struct sensor_settings *settings = &sensors->settings;
+    gsl_rng *bench = random_new(bench_seed, "sensors");
+    for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
+        sensors->offset_mmhg[i] = settings->offset_mmhg * gsl_ran_flat(bench, -1, 1);
+        sensors->gain[i] = 1 + settings->gain_error_percent / 100 * gsl_ran_flat(bench, -1, 1);
+        // A sensor above the artery bears that much less water.
+        sensors->offset_mmhg[i] -= sensors->gain[i] * sensors_head_mmhg(settings->height_cm[i]);
+    }
+    gsl_rng_free(bench);
 }
 
 void sensors_init(struct sensors *sensors, const struct twin_settings *settings,
                   uint64_t bench_seed)
 {
-    double turn = TWO_PI * settings->sensors.mains_hz * TICK_S;
+    double turn_rad = TWO_PI * settings->sensors.mains_hz * TICK_S;
     *sensors = (struct sensors){
         .settings = settings->sensors,
         .catheter =
             biquad_lowpass(settings->catheter.natural_hz, settings->catheter.damping, TICK_HZ),
-        .ticks = SENSOR_HISTORY,
-        .hum = {settings->sensors.hum_mmhg, 0},
-        .hum_turn = {cos(turn), sin(turn)},
+        .ticks = SENSOR_HISTORY, // so that looking back never goes below zero
+        .hum_mmhg = {.real = settings->sensors.hum_mmhg},
+        .hum_turn = {.real = cos(turn_rad), .imaginary = sin(turn_rad)},
     };
-    gsl_rng *bench = random_new(bench_seed, "sensors");
-    for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++) {
-        sensors->offset[i] = settings->sensors.offset_mmhg * gsl_ran_flat(bench, -1, 1);
-        sensors->gain[i] =
-            1 + settings->sensors.gain_error_percent / 100 * gsl_ran_flat(bench, -1, 1);
-        // A sensor above the artery bears that much less water.
-        sensors->offset[i] -= sensors->gain[i] * sensors_head_mmhg(settings->sensors.height_cm[i]);
-    }
-    gsl_rng_free(bench);
+    draw_errors(sensors, bench_seed);
     settle(sensors, sensors_head_mmhg(settings->circuit.reservoir_cm));
     for (enum channel i = 0; i < CHANNEL_COUNT; i++)
         sensors->counts_per_unit[i] = 1 / sensors_scale(&settings->sensors, i).terms[1];
 }
 
-static double next_hum(struct sensors *sensors)
+// hum cos(2 pi mains t), by one complex multiplication a tick.
+static double next_hum_mmhg(struct sensors *sensors)
 {
-    double real = sensors->hum[0], imaginary = sensors->hum[1];
-    sensors->hum[0] = real * sensors->hum_turn[0] - imaginary * sensors->hum_turn[1];
-    sensors->hum[1] = real * sensors->hum_turn[1] + imaginary * sensors->hum_turn[0];
-    return real;
+    struct phasor hum = sensors->hum_mmhg;
+    struct phasor turn = sensors->hum_turn;
+    sensors->hum_mmhg = (struct phasor){
+        .real = hum.real * turn.real - hum.imaginary * turn.imaginary,
+        .imaginary = hum.real * turn.imaginary + hum.imaginary * turn.real,
+    };
+    return hum.real;
 }
 
 // Spikes come at random, as from a relay nearby, with the same chance in every tick.
@@ -92,30 +110,40 @@ static void add_spike(const struct sensors *sensors, const struct daq *daq, unsi
     }
 }
 
+static double sensed_mmhg(const struct sensors *sensors, size_t channel, double true_mmhg,
+                          double hum_mmhg, gsl_rng *noise)
+{
+    double pickup_mmhg = hum_mmhg + sensors->settings.noise_mmhg * random_normal(noise);
+    if (channel == CHANNEL_CUFF)
+        pickup_mmhg *= CUFF_NOISE_SHARE;
+    return true_mmhg * sensors->gain[channel] + sensors->offset_mmhg[channel] + pickup_mmhg;
+}
+
 void sensors_convert(struct sensors *sensors, const double truth[CHANNEL_COUNT],
                      const struct daq *daq, unsigned channels, gsl_rng *noise,
                      uint32_t counts[CHANNEL_COUNT])
 {
-    double *now = sensors->history[++sensors->ticks % SENSOR_HISTORY];
+    sensors->ticks++;
+    double *now = sensors->history[sensors->ticks % SENSOR_HISTORY];
     memcpy(now, truth, sizeof sensors->history[0]);
     now[CHANNEL_CATHETER] = biquad_step(&sensors->catheter, truth[CHANNEL_CATHETER]);
 
-    double delay = sensors->settings.delay_ms * TICK_HZ / 1000, hum = next_hum(sensors);
-    size_t whole = (size_t)delay;
-    const double *newer = sensors->history[(sensors->ticks - whole) % SENSOR_HISTORY];
-    const double *older = sensors->history[(sensors->ticks - whole - 1) % SENSOR_HISTORY];
-    for (size_t i = 0; channels >> i; i++) {
+    // The delay falls between two ticks of the history.
+    double delay_ticks = sensors->settings.delay_ms * TICK_HZ / 1000;
+    size_t whole_ticks = (size_t)delay_ticks;
+    const double *newer = sensors->history[(sensors->ticks - whole_ticks) % SENSOR_HISTORY];
+    const double *older = sensors->history[(sensors->ticks - whole_ticks - 1) % SENSOR_HISTORY];
+
+    double hum_mmhg = next_hum_mmhg(sensors);
+    for (size_t i = 0; channels >> i != 0; i++) { // as far as the last channel that is read
         if (!(channels & CHANNEL_BIT(i)))
             continue;
-        double value = mix(newer[i], older[i], delay - (double)whole);
-        if (i < PRESSURE_CHANNEL_COUNT) {
-            double pickup = hum + sensors->settings.noise_mmhg * random_normal(noise);
-            value = value * sensors->gain[i] + sensors->offset[i] +
-                    pickup * (i == CHANNEL_CUFF ? CUFF_NOISE_SHARE : 1);
-        }
+        double value = mix(newer[i], older[i], delay_ticks - (double)whole_ticks);
+        if (i < PRESSURE_CHANNEL_COUNT)
+            value = sensed_mmhg(sensors, i, value, hum_mmhg, noise);
         const struct scale *scale = &daq->scales[i];
-        counts[i] = (uint32_t)clamp((value - scale->terms[0]) * sensors->counts_per_unit[i] + 0.5,
-                                    0, scale->max_count);
+        double count = (value - scale->terms[0]) * sensors->counts_per_unit[i];
+        counts[i] = (uint32_t)clamp(count + 0.5, 0, scale->max_count);
     }
     if (sensors->settings.spike_mmhg > 0 && spike_is_due(sensors, noise))
         add_spike(sensors, daq, channels, noise, counts);

@@ -6,18 +6,23 @@
 #include "common/filter.h"
 #include "common/random.h"
 #include "daq/daq.h"
-#include "daq/twin/settings.h"
+#include "daq/twin/parameters.h"
 
 enum { SENSOR_HISTORY = 64 }; // ticks; more than the longest delay
+
+struct phasor {
+    double real, imaginary;
+};
 
 struct sensors {
     struct sensor_settings settings;
     struct biquad catheter;
     double history[SENSOR_HISTORY][CHANNEL_COUNT];
     size_t ticks;
-    double gain[CHANNEL_COUNT], offset[CHANNEL_COUNT], counts_per_unit[CHANNEL_COUNT];
-    double hum[2], hum_turn[2]; // a phasor, and its rotation in a tick
-    size_t spike_tick;          // of the next spike; 0 until it is drawn
+    double gain[PRESSURE_CHANNEL_COUNT], offset_mmhg[PRESSURE_CHANNEL_COUNT];
+    double counts_per_unit[CHANNEL_COUNT];
+    struct phasor hum_mmhg, hum_turn; // the second is its rotation in a tick
+    size_t spike_tick;                // of the next spike; 0 until it is drawn
 };
 
 // The pressure under a column of water this high.

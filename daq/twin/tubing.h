@@ -5,7 +5,7 @@
 #ifndef DAQ_TWIN_TUBING_H
 #define DAQ_TWIN_TUBING_H
 
-#include "daq/twin/settings.h"
+#include "daq/twin/parameters.h"
 
 enum tubing_end { END_MANIFOLD, END_ARM, END_COUNT };
 enum { TUBING_HISTORY = 1024 }; // ticks; more than the longest tube takes at the lowest speed

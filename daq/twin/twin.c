@@ -13,10 +13,35 @@
 
 #include <stdatomic.h>
 
-#define HOSE_MMHG_S_ML 0.02 // between the pump's sensor and the manifold
-#define SLOW_TICKS 10       // drift is updated this often
+// The numbers here are plausible values.
+#define HOSE_MMHG_S_ML 0.02      // between the pump's sensor and the manifold
+#define SLOW_TICKS 10            // drift is updated this often
+#define BYPASS_DRIFT_PACE 0.7    // of the supply's, so that the two do not keep in step
+#define MOTION_RATED_MMHG 100.0  // in the cuff, where motion has its stated size
+#define REGULATOR_BAND_MMHG 20.0 // the shortfall at which its pump is at full drive
+
+// What the faults do.
+#define DRY_PUMP_SHARE 0.02 // of its head or displacement, once the prime is lost
+#define DRY_PUMP_LAG_S 0.2
+#define BURST_TUBE_MMHG_S_ML 0.03
+#define LOOSE_CUFF_MMHG_MIN 2e4
+#define DUMP_STICKS_ABOVE_MMHG 5.0
+#define CATHETER_DRIFT_MMHG_S 10.0
+#define CATHETER_DRIFT_MOST_MMHG 30.0
 #define MODBUS_STALE_S 0.5
-#define REGULATOR_BAND_MMHG 20.0
+
+// The channels to which tap_pressures() and sense_arm() give a value, and the rest.
+#define TAPPED_CHANNELS                                                                            \
+    (CHANNEL_BIT(CHANNEL_CATHETER) | CHANNEL_BIT(CHANNEL_CUFF) | CHANNEL_BIT(CHANNEL_PUMP) |       \
+     CHANNEL_BIT(CHANNEL_PROXIMAL) | CHANNEL_BIT(CHANNEL_DISTAL))
+#define SIMULATED_CHANNELS (TAPPED_CHANNELS | PIEZO_CHANNELS | TONOMETER_CHANNELS)
+#define UNSIMULATED_CHANNELS CHANNEL_BIT(CHANNEL_CURRENT) // it comes as the scan's supply_a
+_Static_assert(TAPPED_CHANNELS == PRESSURE_CHANNELS, "every pressure is read, so each needs a tap");
+_Static_assert((SIMULATED_CHANNELS | UNSIMULATED_CHANNELS) == CHANNEL_BIT(CHANNEL_COUNT) - 1,
+               "give the new channel a value, or list it as not simulated");
+_Static_assert(CHANNEL_PIEZO_ARTERY + FILM_BICEPS == CHANNEL_PIEZO_BICEPS &&
+                   CHANNEL_PIEZO_ARTERY + FILM_TRICEPS == CHANNEL_PIEZO_TRICEPS,
+               "films_sense() fills three channels in a row");
 
 struct twin {
     struct daq daq;
@@ -86,35 +111,35 @@ static bool twin_start(struct daq *daq, const struct daq_acquisition *acquisitio
 static void drift(struct twin *twin)
 {
     const struct twin_settings *settings = &twin->settings;
-    double angle = TWO_PI * (double)twin->ticks * TICK_S / settings->drift.period_s;
-    twin->water.motor.settings.supply_v =
-        settings->motor.supply_v * (1 + settings->drift.supply_percent / 100 * sin(angle));
-    twin->water.circuit.bypass_mmhg_s_ml =
-        settings->circuit.bypass_mmhg_s_ml *
-        (1 + settings->drift.bypass_percent / 100 * sin(0.7 * angle));
+    double angle_rad = TWO_PI * (double)twin->ticks * TICK_S / settings->drift.period_s;
+    double supply_share = settings->drift.supply_percent / 100 * sin(angle_rad);
+    double bypass_share = settings->drift.bypass_percent / 100 * sin(BYPASS_DRIFT_PACE * angle_rad);
+    twin->water.motor.settings.supply_v = settings->motor.supply_v * (1 + supply_share);
+    twin->water.circuit.bypass_mmhg_s_ml = settings->circuit.bypass_mmhg_s_ml * (1 + bypass_share);
 }
 
 static void break_plant(struct twin *twin, struct outputs *outputs)
 {
     struct circuit_settings *circuit = &twin->water.circuit;
-    if (has_fault(twin, FAULT_DRY_PUMP)) { // it loses its prime over a few tenths of a second
-        double prime = mix(0.02, 1, exp(-fault_age_s(twin, FAULT_DRY_PUMP) / 0.2));
+    if (has_fault(twin, FAULT_DRY_PUMP)) {
+        double prime =
+            mix(DRY_PUMP_SHARE, 1, exp(-fault_age_s(twin, FAULT_DRY_PUMP) / DRY_PUMP_LAG_S));
         circuit->head_mmhg_s2 = prime * twin->settings.circuit.head_mmhg_s2;
         twin->water.gear.ml_per_turn = prime * twin->settings.gear.ml_per_turn;
     }
     if (has_fault(twin, FAULT_BURST_TUBE))
-        circuit->bypass_mmhg_s_ml = 0.03;
+        circuit->bypass_mmhg_s_ml = BURST_TUBE_MMHG_S_ML;
     if (has_fault(twin, FAULT_BRIDGE_STUCK)) // full on, for as long as it is enabled
         outputs->duty = 1;
     if (has_fault(twin, FAULT_PUMP_JAM))
         twin->water.motor.speed_rad_s = 0;
     if (has_fault(twin, FAULT_LOOSE_CUFF))
-        twin->air.cuff.leak_mmhg_min = 2e4;
+        twin->air.cuff.leak_mmhg_min = LOOSE_CUFF_MMHG_MIN;
     if (has_fault(twin, FAULT_CUFF_PUMP_STUCK)) {
         outputs->cuff_pump = 1;
         outputs->bleed = 0;
     }
-    if (has_fault(twin, FAULT_DUMP_STUCK) && twin->air.pressure_mmhg > 5)
+    if (has_fault(twin, FAULT_DUMP_STUCK) && twin->air.pressure_mmhg > DUMP_STICKS_ABOVE_MMHG)
         outputs->seal = true;
 }
 
@@ -150,11 +175,14 @@ static void move_water(struct twin *twin, const struct outputs *outputs)
 static void move_air(struct twin *twin, const struct outputs *outputs)
 {
     struct air *air = &twin->air;
-    double displaced_ml = twin->lumen.volume_ml, monitor_ml_s = 0;
-    if (twin->acquisition.arm.motion.kind != MOTION_NONE)
-        displaced_ml +=
-            films_move(&twin->films, outputs->motion, air->bladder.pressure_mmhg, twin->noise) *
-            air->motion_ml / (ATMOSPHERE_MMHG + 100);
+    double displaced_ml = twin->lumen.volume_ml;
+    if (twin->acquisition.arm.motion.kind != MOTION_NONE) {
+        // Motion is stated as a pressure. By Boyle's law, dV = V dp / (760 + p).
+        double motion_mmhg =
+            films_move(&twin->films, outputs->motion, air->bladder.pressure_mmhg, twin->noise);
+        displaced_ml += motion_mmhg * air->motion_ml / (ATMOSPHERE_MMHG + MOTION_RATED_MMHG);
+    }
+    double monitor_ml_s = 0;
     if (twin->settings.monitor.fitted)
         monitor_ml_s =
             twin_monitor_step(&twin->monitor, outputs->monitor, air->pressure_mmhg, twin->noise);
@@ -176,47 +204,72 @@ static void tap_pressures(struct twin *twin)
     truth[CHANNEL_CUFF] = twin->air.pressure_mmhg;
 }
 
-static void advance(struct twin *twin)
+// The films and the tonometer cost time, so they run only if they are read.
+static void sense_arm(struct twin *twin)
 {
-    struct outputs outputs = twin->outputs;
-    if (twin->settings.regulated)
-        regulate(twin, &outputs);
-    if (twin->ticks++ % SLOW_TICKS == 0)
-        drift(twin);
-    if (clock_s(twin) >= twin->first_fault_s)
-        break_plant(twin, &outputs);
-    move_water(twin, &outputs);
-    move_air(twin, &outputs);
-    tap_pressures(twin);
-
-    double *truth = twin->truth, line = inlet_mmhg(twin);
-    atomic_store_explicit(&twin->line_gauge_mmhg, line, memory_order_relaxed);
-    atomic_store_explicit(&twin->cuff_gauge_mmhg, truth[CHANNEL_CUFF], memory_order_relaxed);
-    atomic_store_explicit(&twin->manometer_mmhg, twin->monitor.display.manometer_mmhg,
-                          memory_order_relaxed);
+    double *truth = twin->truth;
     if (twin->acquisition.channels & PIEZO_CHANNELS)
         films_sense(&twin->films, twin->air.bladder.pressure_mmhg, twin->lumen.volume_ml,
                     twin->noise, &truth[CHANNEL_PIEZO_ARTERY]);
     if (twin->acquisition.channels & TONOMETER_CHANNELS) {
         struct tonometer_volts volts =
-            tonometer_step(&twin->tonometer, &twin->artery, line, twin->noise);
+            tonometer_step(&twin->tonometer, &twin->artery, inlet_mmhg(twin), twin->noise);
         truth[CHANNEL_TONOMETER] = volts.pressure;
         truth[CHANNEL_TONOMETER_VOLUME] = volts.volume;
     }
 }
 
-static bool break_scan(struct twin *twin, struct scan *scan, struct trip *trip)
+// Each dial is read by itself, so the stores need no order.
+static void set_dials(struct twin *twin)
 {
-    const struct scale *catheter = &twin->daq.scales[CHANNEL_CATHETER];
-    uint32_t *count = &scan->counts[CHANNEL_CATHETER];
+    atomic_store_explicit(&twin->line_gauge_mmhg, inlet_mmhg(twin), memory_order_relaxed);
+    atomic_store_explicit(&twin->cuff_gauge_mmhg, twin->truth[CHANNEL_CUFF], memory_order_relaxed);
+    atomic_store_explicit(&twin->manometer_mmhg, twin->monitor.display.manometer_mmhg,
+                          memory_order_relaxed);
+}
+
+static bool faults_have_begun(const struct twin *twin)
+{
+    return clock_s(twin) >= twin->first_fault_s;
+}
+
+static void advance(struct twin *twin)
+{
+    struct outputs outputs = twin->outputs; // a copy, for the regulator and the faults to change
+    if (twin->settings.regulated)
+        regulate(twin, &outputs);
+    bool drift_is_due = twin->ticks % SLOW_TICKS == 0;
+    twin->ticks++;
+    if (drift_is_due)
+        drift(twin);
+    if (faults_have_begun(twin))
+        break_plant(twin, &outputs);
+    move_water(twin, &outputs);
+    move_air(twin, &outputs);
+    tap_pressures(twin);
+    set_dials(twin);
+    sense_arm(twin);
+}
+
+static uint32_t drifted_catheter(const struct twin *twin, uint32_t count)
+{
+    const struct scale *scale = &twin->daq.scales[CHANNEL_CATHETER];
+    double mmhg_per_count = scale->terms[1];
+    double drift_mmhg = fmin(CATHETER_DRIFT_MMHG_S * fault_age_s(twin, FAULT_CATHETER_DRIFT),
+                             CATHETER_DRIFT_MOST_MMHG);
+    return (uint32_t)fmin(count + drift_mmhg / mmhg_per_count, scale->max_count);
+}
+
+// The faults that the rig must notice for itself.
+static void break_scan(const struct twin *twin, struct scan *scan)
+{
+    uint32_t *catheter = &scan->counts[CHANNEL_CATHETER];
     if (has_fault(twin, FAULT_CATHETER_OPEN))
-        *count = 0;
+        *catheter = 0;
     if (has_fault(twin, FAULT_CATHETER_FROZEN) && twin->ticks > 1)
-        *count = twin->last_catheter_count;
-    if (has_fault(twin, FAULT_CATHETER_DRIFT)) // by 10 mmHg a second
-        *count = (uint32_t)fmin(*count + fmin(10 * fault_age_s(twin, FAULT_CATHETER_DRIFT), 30) /
-                                             catheter->terms[1],
-                                catheter->max_count);
+        *catheter = twin->last_catheter_count;
+    if (has_fault(twin, FAULT_CATHETER_DRIFT))
+        *catheter = drifted_catheter(twin, *catheter);
     if (has_fault(twin, FAULT_CUFF_SENSOR_OPEN))
         scan->counts[CHANNEL_CUFF] = 0;
     if (has_fault(twin, FAULT_NOT_FINITE))
@@ -224,15 +277,22 @@ static bool break_scan(struct twin *twin, struct scan *scan, struct trip *trip)
     if (has_fault(twin, FAULT_LATE_TICKS))
         scan->behind = (unsigned)(fault_age_s(twin, FAULT_LATE_TICKS) * TICK_HZ);
     scan->emergency_stop = has_fault(twin, FAULT_EMERGENCY_STOP);
+}
 
-    if (has_fault(twin, FAULT_CARD_ERROR))
-        *trip = (struct trip){TRIP_CARD, "inputs", NAN, NAN, 0};
-    else if (fault_age_s(twin, FAULT_MODBUS_SILENT) > MODBUS_STALE_S)
-        *trip = (struct trip){TRIP_MODBUS, "supply", fault_age_s(twin, FAULT_MODBUS_SILENT),
-                              MODBUS_STALE_S, 0};
-    else
-        return true;
-    return false;
+// The faults that a back end reports. If there is one, fills in `trip` and returns false.
+static bool check_links(const struct twin *twin, struct trip *trip)
+{
+    if (has_fault(twin, FAULT_CARD_ERROR)) {
+        *trip = (struct trip){.cause = TRIP_CARD, .channel = "inputs", .value = NAN, .limit = NAN};
+        return false;
+    }
+    double silent_s = fault_age_s(twin, FAULT_MODBUS_SILENT);
+    if (silent_s > MODBUS_STALE_S) {
+        *trip = (struct trip){
+            .cause = TRIP_MODBUS, .channel = "supply", .value = silent_s, .limit = MODBUS_STALE_S};
+        return false;
+    }
+    return true;
 }
 
 static bool twin_read(struct daq *daq, struct scan *scan, struct trip *trip)
@@ -244,9 +304,21 @@ static bool twin_read(struct daq *daq, struct scan *scan, struct trip *trip)
                     scan->counts);
     if (daq->paced)
         pacer_wait(&twin->pacer, scan);
-    bool sound = clock_s(twin) < twin->first_fault_s || break_scan(twin, scan, trip);
+    bool sound = true;
+    if (faults_have_begun(twin)) {
+        break_scan(twin, scan);
+        sound = check_links(twin, trip);
+    }
     twin->last_catheter_count = scan->counts[CHANNEL_CATHETER];
     return sound;
+}
+
+// The nearest duty that the PWM can make. NaN is off.
+static double stepped_duty(double duty, unsigned steps)
+{
+    if (isnan(duty))
+        return 0;
+    return rint(clamp(duty, -1, 1) * steps) / steps;
 }
 
 static bool twin_write(struct daq *daq, const struct outputs *outputs, struct trip *trip)
@@ -254,10 +326,7 @@ static bool twin_write(struct daq *daq, const struct outputs *outputs, struct tr
     (void)trip;
     struct twin *twin = (struct twin *)daq;
     twin->outputs = *outputs;
-    twin->outputs.duty =
-        isnan(outputs->duty)
-            ? 0
-            : rint(clamp(outputs->duty, -1, 1) * daq->duty_steps) / daq->duty_steps;
+    twin->outputs.duty = stepped_duty(outputs->duty, daq->duty_steps);
     return true;
 }
 
@@ -280,8 +349,14 @@ static void twin_free(struct daq *daq)
 
 struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, bool paced)
 {
-    static const struct daq_backend backend = {twin_start,     twin_read, twin_write,
-                                               twin_make_safe, twin_stop, twin_free};
+    static const struct daq_backend backend = {
+        .start = twin_start,
+        .read = twin_read,
+        .write = twin_write,
+        .make_safe = twin_make_safe,
+        .stop = twin_stop,
+        .free = twin_free,
+    };
     struct twin *twin = memory_new(1, sizeof *twin);
     twin->settings = *settings;
     twin->bench_seed = bench_seed;
@@ -291,7 +366,7 @@ struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, 
         twin->first_fault_s = fmin(twin->first_fault_s, settings->fault_at_s[i]);
     twin->daq = (struct daq){
         .backend = &backend,
-        .channels = PRESSURE_CHANNELS | PIEZO_CHANNELS | TONOMETER_CHANNELS,
+        .channels = SIMULATED_CHANNELS,
         .tick_s = TICK_S,
         .duty_steps = settings->motor.pwm_steps,
         .can_brake = !settings->motor.freewheels,
@@ -306,7 +381,9 @@ struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, 
 double twin_gauge_mmhg(const struct daq *daq, enum channel channel)
 {
     const struct twin *twin = (const struct twin *)daq;
-    return channel == CHANNEL_CUFF ? twin->cuff_gauge_mmhg : twin->line_gauge_mmhg;
+    if (channel == CHANNEL_CUFF)
+        return twin->cuff_gauge_mmhg;
+    return twin->line_gauge_mmhg;
 }
 
 double twin_manometer_mmhg(const struct daq *daq)

@@ -6,7 +6,7 @@
 #include "daq/twin/monitor.h"
 #include "daq/twin/settings.h"
 
-// `bench_seed` fixes what stays the same from take to take. If `paced`, it keeps to the clock.
+// `bench_seed` fixes what stays the same between acquisitions. If `paced`, it keeps to the clock.
 struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, bool paced);
 
 // What a person at the bench could see during an acquisition: a reference gauge on the cuff or on
