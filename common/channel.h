@@ -4,12 +4,24 @@
 
 #include <stdbool.h>
 
+// To add a sensor channel:
+// 1. Name it below. A pressure goes among the pressures, and is then zeroed, guarded and
+//    calibrated like them; it is taken to be in the water. Anything else goes at the end.
+// 2. Give it a label and a unit in channel.c. A card needs no more: a rig file can wire it under
+//    `daq.channels`, and it is recorded. List it in docs/rigs.md.
+// 3. In daq/twin/twin.c, give it a value or list it as not simulated. rig_channels() says which
+//    channels a simulated rig offers, and a protocol's plan says which of those are read.
+// 4. Only if estimators are to get it: add it to DEVICE_CHANNELS, to `struct pulserig_sample`,
+//    and to the two tables in estimator/ that pair that struct's members with channels.
+// The compiler points out a step 2 or 3 that is missing from channel.c or twin.c.
 enum channel {
+    // Pressures:
     CHANNEL_CATHETER,
     CHANNEL_CUFF,
     CHANNEL_PUMP,
     CHANNEL_PROXIMAL,
     CHANNEL_DISTAL,
+    // The rest:
     CHANNEL_PIEZO_ARTERY,
     CHANNEL_PIEZO_BICEPS,
     CHANNEL_PIEZO_TRICEPS,
@@ -21,16 +33,18 @@ enum channel {
 
 // Sets of channels, as bits.
 #define CHANNEL_BIT(channel) (1U << (channel))
-#define PRESSURE_CHANNEL_COUNT (CHANNEL_DISTAL + 1)
+#define PRESSURE_CHANNEL_COUNT ((int)CHANNEL_PIEZO_ARTERY) // the first that is not one
 #define PRESSURE_CHANNELS (CHANNEL_BIT(PRESSURE_CHANNEL_COUNT) - 1)
 #define WATER_CHANNELS (PRESSURE_CHANNELS & ~CHANNEL_BIT(CHANNEL_CUFF))
-#define PIEZO_CHANNELS (7U << CHANNEL_PIEZO_ARTERY)
-#define TONOMETER_CHANNELS (3U << CHANNEL_TONOMETER)
+#define PIEZO_CHANNELS                                                                             \
+    (CHANNEL_BIT(CHANNEL_PIEZO_ARTERY) | CHANNEL_BIT(CHANNEL_PIEZO_BICEPS) |                       \
+     CHANNEL_BIT(CHANNEL_PIEZO_TRICEPS))
+#define TONOMETER_CHANNELS (CHANNEL_BIT(CHANNEL_TONOMETER) | CHANNEL_BIT(CHANNEL_TONOMETER_VOLUME))
 // All that a device would have, and so all that an estimator is given.
 #define DEVICE_CHANNELS (CHANNEL_BIT(CHANNEL_CUFF) | PIEZO_CHANNELS | TONOMETER_CHANNELS)
 
 // The labels of recordings and rig files, NULL-ended.
-extern const char *const channel_labels[CHANNEL_COUNT + 1];
+extern const char *const channel_labels[];
 const char *channel_unit(enum channel channel);
 
 #endif
