@@ -12,7 +12,9 @@ void pacer_start(struct pacer *pacer)
 
 void pacer_wait(struct pacer *pacer, struct scan *scan)
 {
-    pacer->due_ns = (pacer->due_ns ? pacer->due_ns : clock_now_ns()) + TICK_NS;
+    if (pacer->due_ns == 0)
+        pacer->due_ns = clock_now_ns();
+    pacer->due_ns += TICK_NS;
     clock_sleep_until(pacer->due_ns);
     scan->wake_ns = clock_now_ns() - pacer->due_ns;
     scan->behind = (unsigned)(scan->wake_ns / TICK_NS);

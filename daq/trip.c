@@ -52,5 +52,7 @@ const char *trip_name(enum trip_cause cause)
 
 const char *trip_remedy(const struct trip *trip)
 {
-    return trip->remedy ? trip->remedy : causes[trip->cause].remedy;
+    if (trip->remedy)
+        return trip->remedy;
+    return causes[trip->cause].remedy;
 }

@@ -6,6 +6,7 @@
 
 #define TRIP_UNSAFE_WARNING "An output did not confirm its safe value: cut the power by hand."
 
+// Each has a name and a remedy in trip.c, and a row in docs/hardware.md.
 enum trip_cause {
     TRIP_NONE,
     TRIP_LINE_PRESSURE,
@@ -37,7 +38,7 @@ struct trip {
     enum trip_cause cause;
     const char *channel; // outlives the acquisition
     double value, limit;
-    double at_s; // on the bench's clock, which runs only during takes
+    double at_s; // on the bench's clock, which runs only during acquisitions
     bool outputs_unsafe;
     const char *remedy; // a literal, where the check knows better than the cause's usual one
 };

@@ -25,7 +25,7 @@ static bool card_make_safe(struct daq *daq)
 {
     struct card *card = (struct card *)daq;
     bool safe = line_make_safe(&card->lines[LINE_ENABLE]);
-    safe &= drive_make_safe(&card->drive);
+    safe &= drive_make_safe(&card->drive); // each is tried, whatever failed before it
     for (size_t i = LINE_ENABLE + 1; i < LINE_COUNT; i++)
         safe &= line_make_safe(&card->lines[i]);
     return safe;
@@ -36,19 +36,19 @@ static bool card_start(struct daq *daq, const struct daq_acquisition *acquisitio
 {
     (void)acquisition;
     struct card *card = (struct card *)daq;
-    const struct card_line *stop = &card->emergency_stop;
-    card->reads = card->writes = 0;
-    if (!card_make_safe(daq) ||
-        (stop->configurable && comedi_dio_config(card->device, stop->wiring.subdevice,
-                                                 stop->wiring.channel, COMEDI_INPUT) < 0))
+    card->reads = 0;
+    card->writes = 0;
+    if (!card_make_safe(daq) || !line_make_input(&card->emergency_stop))
         return FAIL(error, "the card's lines cannot be set: %s; check daq.outputs",
                     comedi_strerror(comedi_errno()));
-    return drive_start(&card->drive, error) && inputs_start(&card->inputs, error);
+    if (!drive_start(&card->drive, error))
+        return false;
+    return inputs_start(&card->inputs, error);
 }
 
 static bool card_fault(struct trip *trip, const char *part)
 {
-    *trip = (struct trip){TRIP_CARD, part, NAN, NAN, 0};
+    *trip = (struct trip){.cause = TRIP_CARD, .channel = part, .value = NAN, .limit = NAN};
     return false;
 }
 
@@ -58,20 +58,38 @@ static bool card_read(struct daq *daq, struct scan *scan, struct trip *trip)
     *scan = (struct scan){0};
     if (!inputs_read(&card->inputs, scan, trip))
         return false;
-    bool look = card->reads++ % EMERGENCY_STOP_TICKS == 0 && card->emergency_stop.wiring.present;
-    return !look || line_get(&card->emergency_stop, &scan->emergency_stop) ||
-           card_fault(trip, "emergency_stop");
+    bool look = card->emergency_stop.wiring.present && card->reads % EMERGENCY_STOP_TICKS == 0;
+    card->reads++;
+    if (look && !line_get(&card->emergency_stop, &scan->emergency_stop))
+        return card_fault(trip, "emergency_stop");
+    return true;
 }
 
 // The bridge is disabled before anything else changes, and enabled after.
 static bool write_bridge(struct card *card, const struct outputs *outputs)
 {
-    struct card_line *enable = &card->lines[LINE_ENABLE], *direction = &card->lines[LINE_DIRECTION];
-    if (!outputs->enable)
-        return line_set(enable, 0) && drive_set(&card->drive, 0);
-    double duty = outputs->duty < 0 && !card->daq.can_brake ? 0 : outputs->duty;
-    return (duty == 0 || line_set(direction, duty < 0)) && drive_set(&card->drive, duty) &&
-           line_set(enable, 1);
+    struct card_line *enable = &card->lines[LINE_ENABLE];
+    if (!outputs->enable) {
+        if (!line_set(enable, 0))
+            return false;
+        return drive_set(&card->drive, 0);
+    }
+    double duty = outputs->duty;
+    if (duty < 0 && !card->daq.can_brake) // with no way to reverse, it would drive forwards
+        duty = 0;
+    if (duty != 0 && !line_set(&card->lines[LINE_DIRECTION], duty < 0))
+        return false;
+    if (!drive_set(&card->drive, duty))
+        return false;
+    return line_set(enable, 1);
+}
+
+static bool write_line(struct card *card, enum line_role role, double level)
+{
+    bool is_proportional = role == LINE_CUFF_PUMP || role == LINE_BLEED;
+    if (is_proportional)
+        return line_modulate(&card->lines[role], level, card->writes);
+    return line_set(&card->lines[role], level);
 }
 
 static bool card_write(struct daq *daq, const struct outputs *outputs, struct trip *trip)
@@ -87,9 +105,8 @@ static bool card_write(struct daq *daq, const struct outputs *outputs, struct tr
         [LINE_MONITOR_START] = outputs->monitor == MONITOR_MEASURE,
         [LINE_MOTION] = outputs->motion != MOTION_NONE,
     };
-    for (size_t i = LINE_CUFF_PUMP; i < LINE_COUNT; i++)
-        if (!(i <= LINE_BLEED ? line_modulate(&card->lines[i], levels[i], card->writes)
-                              : line_set(&card->lines[i], levels[i])))
+    for (enum line_role i = LINE_FIRST_OUTPUT; i < LINE_COUNT; i++)
+        if (!write_line(card, i, levels[i]))
             return card_fault(trip, line_names[i]);
     card->writes++;
     return true;
@@ -106,15 +123,22 @@ static void card_free(struct daq *daq)
     free(daq);
 }
 
+static comedi_calibration_t *parse_calibration(const char *path)
+{
+    if (!path || access(path, R_OK) != 0) // Comedilib leaks when it cannot open the file
+        return NULL;
+    return comedi_parse_calibration_file(path);
+}
+
+// NULL if there is none, which matters only to a board that is calibrated in software.
 static comedi_calibration_t *load_calibration(comedi_t *device,
                                               const struct card_settings *settings)
 {
-    char *usual = settings->calibration_file ? NULL : comedi_get_default_calibration_path(device);
-    const char *path = usual ? usual : settings->calibration_file;
-    // Comedilib leaks when it cannot open the file.
-    bool readable = path && access(path, R_OK) == 0;
-    comedi_calibration_t *calibration = readable ? comedi_parse_calibration_file(path) : NULL;
-    free(usual);
+    if (settings->calibration_file)
+        return parse_calibration(settings->calibration_file);
+    char *usual_path = comedi_get_default_calibration_path(device);
+    comedi_calibration_t *calibration = parse_calibration(usual_path);
+    free(usual_path);
     return calibration;
 }
 
@@ -122,21 +146,22 @@ static comedi_calibration_t *load_calibration(comedi_t *device,
 static bool open_outputs(struct card *card, const struct card_settings *settings,
                          const comedi_calibration_t *calibration, struct error *error)
 {
-    bool opened = drive_open(&card->drive, card->device, &settings->drive, calibration, error) ||
-                  FAIL_IN(error, "bridge");
+    bool opened = true;
+    if (!drive_open(&card->drive, card->device, &settings->drive, calibration, error))
+        opened = FAIL_IN(error, "bridge");
     for (size_t i = 0; i < LINE_COUNT; i++)
-        opened &=
-            line_open(&card->lines[i], card->device, &settings->lines[i], calibration, error) ||
-            FAIL_IN(error, "%s", line_names[i]);
+        if (!line_open(&card->lines[i], card->device, &settings->lines[i], calibration, error))
+            opened = FAIL_IN(error, "%s", line_names[i]);
     return opened;
 }
 
 static bool clear_of_pwm(const struct card *card, const struct card_line *line, const char *name,
                          struct error *error)
 {
-    return card->drive.wiring.kind != DRIVE_PWM || !line->wiring.present || line->analog ||
-           line->wiring.channel >= PWM_PORT_LINES ||
-           FAIL(error, "%s: digital lines 0 to 7 carry the PWM; use 8 or above", name);
+    bool is_digital = line->wiring.present && !line->analog;
+    if (card->drive.wiring.kind == DRIVE_PWM && is_digital && line->wiring.channel < PWM_PORT_LINES)
+        return FAIL(error, "%s: digital lines 0 to 7 carry the PWM; use 8 or above", name);
+    return true;
 }
 
 static bool open_inputs(struct card *card, const struct card_settings *settings,
@@ -151,14 +176,35 @@ static bool open_inputs(struct card *card, const struct card_settings *settings,
     for (size_t i = 0; i < LINE_COUNT; i++)
         if (!clear_of_pwm(card, &card->lines[i], line_names[i], error))
             return false;
-    return clear_of_pwm(card, &card->emergency_stop, "emergency_stop", error) &&
-           inputs_open(&card->inputs, card->device, settings, calibration, &card->daq, error);
+    if (!clear_of_pwm(card, &card->emergency_stop, "emergency_stop", error))
+        return false;
+    return inputs_open(&card->inputs, card->device, settings, calibration, &card->daq, error);
+}
+
+static bool open_parts(struct card *card, const struct card_settings *settings, bool outputs_only,
+                       struct error *error)
+{
+    comedi_calibration_t *calibration = load_calibration(card->device, settings);
+    bool opened = open_outputs(card, settings, calibration, error);
+    if (outputs_only)
+        opened = true; // whatever did open must still be made safe
+    else if (opened)
+        opened = open_inputs(card, settings, calibration, error);
+    if (calibration)
+        comedi_cleanup_calibration(calibration);
+    return opened;
 }
 
 struct daq *card_open(const struct card_settings *settings, bool outputs_only, struct error *error)
 {
-    static const struct daq_backend backend = {card_start,     card_read, card_write,
-                                               card_make_safe, card_stop, card_free};
+    static const struct daq_backend backend = {
+        .start = card_start,
+        .read = card_read,
+        .write = card_write,
+        .make_safe = card_make_safe,
+        .stop = card_stop,
+        .free = card_free,
+    };
     comedi_loglevel(0);
     comedi_t *device = comedi_open(settings->device);
     if (!device) {
@@ -175,12 +221,7 @@ struct daq *card_open(const struct card_settings *settings, bool outputs_only, s
                              .paced = true,
                              .can_brake = drive_carries_sign(&settings->drive) ||
                                           settings->lines[LINE_DIRECTION].present};
-    comedi_calibration_t *calibration = load_calibration(device, settings);
-    bool opened = open_outputs(card, settings, calibration, error);
-    opened = outputs_only || (opened && open_inputs(card, settings, calibration, error));
-    if (calibration)
-        comedi_cleanup_calibration(calibration);
-    if (!opened) {
+    if (!open_parts(card, settings, outputs_only, error)) {
         error_prefix(error, "%s", settings->device);
         card_free(&card->daq);
         return NULL;

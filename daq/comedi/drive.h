@@ -10,8 +10,9 @@ struct drive {
     struct card_line analog;
     unsigned steps;   // from 0 to full duty
     unsigned written; // steps, and `reversed` its direction
-    bool reversed, running;
-    unsigned writes;
+    bool reversed;
+    bool running;    // a counter is armed
+    unsigned writes; // to a PWM, which time the looks at its status
 };
 
 bool drive_open(struct drive *drive, comedi_t *device, const struct drive_wiring *wiring,

@@ -12,15 +12,15 @@ enum { INPUT_BUFFER_BYTES = 1 << 14 };
 struct inputs {
     comedi_t *device;
     unsigned subdevice;
-    size_t count;
+    size_t count; // of the samples in a scan; the next two are in their order
     enum channel channels[CHANNEL_COUNT];
     unsigned list[CHANNEL_COUNT]; // Comedi's packed channel, range and reference
     bool streaming;
     comedi_cmd command;
     size_t sample_bytes;
     unsigned char buffer[INPUT_BUFFER_BYTES];
-    size_t taken, filled;
-    struct pacer pacer; // for a stream, when its next scan should arrive
+    size_t taken, filled; // bytes of the buffer; what lies between them has yet to be used
+    struct pacer pacer;   // for a stream, when its next scan should arrive
 };
 
 // Fills in the channels, scales and tick of `daq`.

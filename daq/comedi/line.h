@@ -10,12 +10,13 @@
 struct card_line {
     struct line_wiring wiring;
     comedi_t *device;
-    bool analog, configurable;
-    comedi_polynomial_t to_counts;
+    bool analog;
+    bool configurable; // digital, and has to be told whether it is an input or an output
+    comedi_polynomial_t to_counts; // from volts
     lsampl_t max_count;
     lsampl_t written; // meaningful once `known`
     bool known;
-    double owed; // the on-time that a pulsed digital line has yet to give
+    double owed_ticks; // the on-time that a pulsed digital line has yet to give
 };
 
 // Checks that the subdevice and channel exist, and returns the subdevice's type, or -1.
@@ -29,6 +30,9 @@ bool line_set(struct card_line *line, double level);
 // The same, but a digital line gives a fractional level as pulses; call it every tick.
 bool line_modulate(struct card_line *line, double level, size_t tick);
 bool line_make_safe(struct card_line *line);
+
+// For a digital input.
+bool line_make_input(const struct card_line *line);
 bool line_get(struct card_line *line, bool *on);
 
 #endif

@@ -23,8 +23,10 @@ struct line_wiring {
 };
 
 enum line_role {
+    // Under `daq.bridge`:
     LINE_ENABLE,
     LINE_DIRECTION,
+    // Under `daq.outputs`:
     LINE_CUFF_PUMP,
     LINE_BLEED,
     LINE_DUMP,
@@ -33,7 +35,8 @@ enum line_role {
     LINE_MOTION,
     LINE_COUNT
 };
-extern const char *const line_names[LINE_COUNT];
+#define LINE_FIRST_OUTPUT LINE_CUFF_PUMP
+extern const char *const line_names[];
 
 struct drive_wiring {
     enum drive_kind kind;
