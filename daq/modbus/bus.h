@@ -4,8 +4,6 @@
 
 #include "daq/modbus/settings.h"
 
-#include <stdint.h>
-
 struct bus;
 
 // Connects when first used, and again after a failure.
@@ -21,9 +19,5 @@ bool bus_read(struct bus *bus, enum device_role role, enum point_name name, doub
 // Reads the value back, if its point says so.
 bool bus_write(struct bus *bus, enum device_role role, enum point_name name, double value,
                struct error *error);
-
-// Between a value and its one or two registers. Encoding fails if the value does not fit.
-bool point_encode(const struct point *point, double value, uint16_t words[2]);
-double point_decode(const struct point *point, const uint16_t words[2]);
 
 #endif

@@ -8,9 +8,12 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#define ROUND_NS (20 * NS_PER_MS)
-#define NAP_NS NS_PER_MS
-enum { SERVED_ROLES = ROLE_RELAY + 1, SAFE_ATTEMPTS = 2 };
+#define ROUND_NS (20 * NS_PER_MS) // between rounds of requests; under the least stale_ms, of 50
+#define NAP_NS NS_PER_MS          // between looks at whether to stop
+enum {
+    SERVED_ROLES = ROLE_RELAY + 1, // the monitor is asked from elsewhere
+    SAFE_ATTEMPTS = 2,             // a supply may drop a reply now and then
+};
 
 struct devices {
     struct daq daq;
@@ -18,7 +21,7 @@ struct devices {
     struct modbus_settings settings;
     struct bus *bus;
     pthread_t thread;
-    bool serving;
+    bool serving; // the thread has the bus, and nothing else may use it
     unsigned renewed_at_tick;
     // From the tick:
     atomic_bool stopping;
@@ -29,46 +32,69 @@ struct devices {
     _Atomic double current_a, protection;
 };
 
+// A device that lacks the point has nothing to turn off.
+static bool write_zero(struct bus *bus, enum device_role role, enum point_name point)
+{
+    if (!bus_has(bus, role, point))
+        return true;
+    struct error ignored;
+    return bus_write(bus, role, point, 0, &ignored);
+}
+
+// Tries every device before it tries any again, so that a dead one holds up the others least.
 static bool power_down(struct devices *devices)
 {
     static const struct {
         enum device_role role;
         enum point_name point;
-    } zeroed[] = {{ROLE_RELAY, POINT_COIL},
-                  {ROLE_SUPPLY, POINT_ENABLE},
-                  {ROLE_REGULATOR, POINT_SET_PRESSURE}};
-    struct error ignored;
-    bool done[COUNT_OF(zeroed)] = {0}, safe = false;
-    for (int attempt = 0; attempt < SAFE_ATTEMPTS && !safe; attempt++) {
-        safe = true;
+    } zeroed[] = {
+        {.role = ROLE_RELAY, .point = POINT_COIL},
+        {.role = ROLE_SUPPLY, .point = POINT_ENABLE},
+        {.role = ROLE_REGULATOR, .point = POINT_SET_PRESSURE},
+    };
+    bool done[COUNT_OF(zeroed)] = {0};
+    size_t left = COUNT_OF(zeroed);
+    for (int attempt = 0; attempt < SAFE_ATTEMPTS; attempt++) {
         for (size_t i = 0; i < COUNT_OF(zeroed); i++) {
-            done[i] = done[i] || !bus_has(devices->bus, zeroed[i].role, zeroed[i].point) ||
-                      bus_write(devices->bus, zeroed[i].role, zeroed[i].point, 0, &ignored);
-            safe &= done[i];
+            if (done[i])
+                continue;
+            done[i] = write_zero(devices->bus, zeroed[i].role, zeroed[i].point);
+            if (done[i])
+                left--;
         }
     }
     bus_disconnect(devices->bus);
-    return safe;
+    return left == 0;
+}
+
+// Leaves `*value` as it is if the device lacks the point.
+static bool read_optional(struct bus *bus, enum device_role role, enum point_name point,
+                          double *value, struct error *error)
+{
+    if (!bus_has(bus, role, point))
+        return true;
+    return bus_read(bus, role, point, value, error);
 }
 
 static bool serve_supply(struct devices *devices, struct error *error)
 {
-    double current, protection = 0;
-    if (!bus_read(devices->bus, ROLE_SUPPLY, POINT_CURRENT, &current, error) ||
-        (bus_has(devices->bus, ROLE_SUPPLY, POINT_PROTECTION) &&
-         !bus_read(devices->bus, ROLE_SUPPLY, POINT_PROTECTION, &protection, error)))
+    double current_a;
+    if (!bus_read(devices->bus, ROLE_SUPPLY, POINT_CURRENT, &current_a, error))
         return false;
-    devices->current_a = current;
+    double protection = 0;
+    if (!read_optional(devices->bus, ROLE_SUPPLY, POINT_PROTECTION, &protection, error))
+        return false;
+    devices->current_a = current_a;
     devices->protection = protection;
     return true;
 }
 
 static bool serve_regulator(struct devices *devices, struct error *error)
 {
-    double pressure;
-    return bus_write(devices->bus, ROLE_REGULATOR, POINT_SET_PRESSURE, devices->cuff_mmhg, error) &&
-           (!bus_has(devices->bus, ROLE_REGULATOR, POINT_PRESSURE) ||
-            bus_read(devices->bus, ROLE_REGULATOR, POINT_PRESSURE, &pressure, error));
+    if (!bus_write(devices->bus, ROLE_REGULATOR, POINT_SET_PRESSURE, devices->cuff_mmhg, error))
+        return false;
+    double unused_mmhg; // all that counts is that it answers
+    return read_optional(devices->bus, ROLE_REGULATOR, POINT_PRESSURE, &unused_mmhg, error);
 }
 
 // The relay is a lease, renewed only while the tick is alive.
@@ -85,7 +111,10 @@ static bool serve_relay(struct devices *devices, struct error *error)
 static bool serve_all(struct devices *devices, struct error *error)
 {
     static bool (*const serve[SERVED_ROLES])(struct devices *, struct error *) = {
-        serve_supply, serve_regulator, serve_relay};
+        [ROLE_SUPPLY] = serve_supply,
+        [ROLE_REGULATOR] = serve_regulator,
+        [ROLE_RELAY] = serve_relay,
+    };
     bool all = true;
     for (size_t role = 0; role < SERVED_ROLES && !devices->stopping; role++) {
         if (!devices->settings.devices[role].present)
@@ -116,11 +145,33 @@ static bool power_up(struct devices *devices, struct error *error)
 {
     const struct device_settings *supply = &devices->settings.devices[ROLE_SUPPLY];
     struct bus *bus = devices->bus;
-    return !supply->present ||
-           (bus_write(bus, ROLE_SUPPLY, POINT_SET_VOLTS, supply->volts, error) &&
-            (!bus_has(bus, ROLE_SUPPLY, POINT_SET_AMPS) ||
-             bus_write(bus, ROLE_SUPPLY, POINT_SET_AMPS, supply->amps, error)) &&
-            bus_write(bus, ROLE_SUPPLY, POINT_ENABLE, 1, error));
+    if (!supply->present)
+        return true;
+    if (!bus_write(bus, ROLE_SUPPLY, POINT_SET_VOLTS, supply->volts, error))
+        return false;
+    bool sets_amps = bus_has(bus, ROLE_SUPPLY, POINT_SET_AMPS);
+    if (sets_amps && !bus_write(bus, ROLE_SUPPLY, POINT_SET_AMPS, supply->amps, error))
+        return false;
+    return bus_write(bus, ROLE_SUPPLY, POINT_ENABLE, 1, error);
+}
+
+// May leave the power on if it fails.
+static bool start_serving(struct devices *devices, const struct daq_acquisition *acquisition,
+                          struct error *error)
+{
+    struct daq *inner = devices->inner;
+    if (!power_up(devices, error))
+        return false;
+    if (!serve_all(devices, error)) // so that the first tick finds nothing stale
+        return false;
+    if (!inner->backend->start(inner, acquisition, error)) // last, so that no scans queue up
+        return false;
+    if (pthread_create(&devices->thread, NULL, serve_until_stopped, devices) != 0) {
+        inner->backend->stop(inner);
+        return FAIL(error, "the Modbus thread cannot start; raise the limit on processes");
+    }
+    devices->serving = true;
+    return true;
 }
 
 static bool devices_start(struct daq *daq, const struct daq_acquisition *acquisition,
@@ -130,21 +181,14 @@ static bool devices_start(struct daq *daq, const struct daq_acquisition *acquisi
     struct daq *inner = devices->inner;
     devices->stopping = false;
     devices->cuff_mmhg = 0;
-    devices->ticks++;
-    // The bridge is made safe before it gets power; the stream starts last, so that none queues up.
-    if (!inner->backend->make_safe(inner))
+    devices->ticks++;                      // earns the relay its first lease
+    if (!inner->backend->make_safe(inner)) // before the bridge gets power
         return FAIL(error, "the card's outputs cannot be made safe; run 'pulserig doctor'");
-    if (power_up(devices, error) && serve_all(devices, error) &&
-        inner->backend->start(inner, acquisition, error)) {
-        devices->serving =
-            pthread_create(&devices->thread, NULL, serve_until_stopped, devices) == 0;
-        if (devices->serving)
-            return true;
-        error_set(error, "the Modbus thread cannot start; raise the limit on processes");
-        inner->backend->stop(inner);
+    if (!start_serving(devices, acquisition, error)) {
+        power_down(devices);
+        return false;
     }
-    power_down(devices);
-    return false;
+    return true;
 }
 
 static bool devices_read(struct daq *daq, struct scan *scan, struct trip *trip)
@@ -157,16 +201,23 @@ static bool devices_read(struct daq *daq, struct scan *scan, struct trip *trip)
         const struct device_settings *device = &devices->settings.devices[role];
         double age_s = (double)(now_ns - devices->heard_ns[role]) / NS_PER_S;
         if (device->present && age_s > device->stale_s) {
-            *trip = (struct trip){TRIP_MODBUS, role_names[role], age_s, device->stale_s, 0};
+            *trip = (struct trip){.cause = TRIP_MODBUS,
+                                  .channel = role_names[role],
+                                  .value = age_s,
+                                  .limit = device->stale_s};
             return false;
         }
     }
     if (devices->settings.devices[ROLE_SUPPLY].present)
         scan->supply_a = devices->current_a;
-    if (devices->protection == 0)
-        return true;
-    *trip = (struct trip){TRIP_SUPPLY, role_names[ROLE_SUPPLY], devices->protection, 0, 0};
-    return false;
+    if (devices->protection != 0) {
+        *trip = (struct trip){.cause = TRIP_SUPPLY,
+                              .channel = role_names[ROLE_SUPPLY],
+                              .value = devices->protection,
+                              .limit = 0};
+        return false;
+    }
+    return true;
 }
 
 static bool devices_write(struct daq *daq, const struct outputs *outputs, struct trip *trip)
@@ -181,9 +232,14 @@ static bool devices_write(struct daq *daq, const struct outputs *outputs, struct
 static bool devices_make_safe(struct daq *daq)
 {
     struct devices *devices = (struct devices *)daq;
-    bool safe = devices->inner && devices->inner->backend->make_safe(devices->inner);
+    bool card_safe = false; // with no card, nothing confirms it
+    if (devices->inner)
+        card_safe = devices->inner->backend->make_safe(devices->inner);
     devices->stopping = true;
-    return (devices->serving || power_down(devices)) && safe;
+    if (devices->serving)
+        return card_safe;
+    bool powered_down = power_down(devices);
+    return card_safe && powered_down;
 }
 
 static void devices_stop(struct daq *daq)
@@ -207,8 +263,14 @@ static void devices_free(struct daq *daq)
 
 struct daq *devices_wrap(struct daq *inner, const struct modbus_settings *settings)
 {
-    static const struct daq_backend backend = {devices_start,     devices_read, devices_write,
-                                               devices_make_safe, devices_stop, devices_free};
+    static const struct daq_backend backend = {
+        .start = devices_start,
+        .read = devices_read,
+        .write = devices_write,
+        .make_safe = devices_make_safe,
+        .stop = devices_stop,
+        .free = devices_free,
+    };
     struct devices *devices = memory_new(1, sizeof *devices);
     if (inner)
         devices->daq = *inner;

@@ -3,39 +3,31 @@
 #define DAQ_MODBUS_SETTINGS_H
 
 #include "common/config.h"
+#include "daq/modbus/point.h"
 
 enum device_role { ROLE_SUPPLY, ROLE_REGULATOR, ROLE_RELAY, ROLE_MONITOR, ROLE_COUNT };
-extern const char *const role_names[ROLE_COUNT + 1];
+extern const char *const role_names[]; // NULL-ended
 
 enum point_name {
+    // A supply's:
     POINT_SET_VOLTS,
     POINT_SET_AMPS,
     POINT_ENABLE,
     POINT_CURRENT,
-    POINT_PROTECTION, // supply
+    POINT_PROTECTION,
+    // A regulator's:
     POINT_SET_PRESSURE,
-    POINT_PRESSURE, // regulator
+    POINT_PRESSURE,
+    // A relay's:
     POINT_COIL,
-    POINT_TIMER, // relay
+    POINT_TIMER,
+    // A monitor's:
     POINT_START,
     POINT_SBP,
     POINT_DBP,
     POINT_PULSE,
-    POINT_MANOMETER, // monitor
+    POINT_MANOMETER,
     POINT_COUNT
-};
-
-enum point_type { TYPE_U16, TYPE_S16, TYPE_U32, TYPE_S32, TYPE_FLOAT, TYPE_COIL };
-
-// One value in a device's register map.
-struct point {
-    const char *name; // NULL if the device has none
-    int address;      // zero-based
-    enum point_type type;
-    bool low_word_first;
-    double scale;      // value = register * scale
-    unsigned function; // 1 to 4 to read; 5, 6 or 16 to write
-    bool read_back;
 };
 
 struct link_settings {
