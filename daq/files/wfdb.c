@@ -25,23 +25,36 @@ struct signal_file {
     size_t stored_frames; // that there are
 };
 
-// `place` is where the signal's samples start within a frame.
+// The signal's `n`-th sample in the file. `place` is where its samples start within a frame.
+static int32_t stored_sample(const struct wfdb_signal *signal, const struct signal_file *file,
+                             size_t place, size_t n)
+{
+    size_t frame = n / signal->per_frame;
+    size_t index = frame * file->frame_samples + place + n % signal->per_frame;
+    return wfdb_format_sample(file->format, file->bytes, file->size, index);
+}
+
 static double *decode(const struct wfdb_signal *signal, const struct signal_file *file,
                       size_t place, bool raw)
 {
+    size_t stored = file->stored_frames * signal->per_frame;
+    size_t skipped = smaller(signal->skew, file->stored_frames) * signal->per_frame;
+    bool is_summed = file->format->packing == WFDB_DIFFERENCES;
+    double count = signal->first_value;
+    if (is_summed) // the differences that the skew passes over still count
+        for (size_t n = 0; n < skipped; n++)
+            count += stored_sample(signal, file, place, n);
+
     size_t length = file->frames * signal->per_frame;
     double *values = series_new(length);
-    double count = signal->first_value;
     for (size_t i = 0; i < length; i++) {
         values[i] = NAN;
-        size_t frame = i / signal->per_frame + signal->skew;
-        if (frame >= file->stored_frames)
+        if (skipped + i >= stored)
             continue;
-        size_t index = frame * file->frame_samples + place + i % signal->per_frame;
-        int32_t sample = wfdb_format_sample(file->format, file->bytes, file->size, index);
+        int32_t sample = stored_sample(signal, file, place, skipped + i);
         if (wfdb_format_is_missing(file->format, sample))
             continue;
-        if (file->format->packing == WFDB_DIFFERENCES)
+        if (is_summed)
             count += sample;
         else
             count = sample;

@@ -148,8 +148,35 @@ START_TEST(a_cut_signal_file_is_refused)
 }
 END_TEST
 
+// Format 8 stores differences, so the samples that a skew passes over still count.
+START_TEST(skewed_differences_are_summed_from_the_start)
+{
+    struct error ignored;
+    char *folder = folder_make_temporary(&ignored);
+    struct buffer header = {0};
+    buffer_put(&header, "r 1 250 2\nr.dat 8x2:1 1/mmHg 12 0 100 0 0 ABP\n");
+    put_file(folder, "r.hea", header);
+    struct buffer differences = {0};
+    buffer_add(&differences, (char[]){1, 2, 4, 8}, 4);
+    put_file(folder, "r.dat", differences);
+
+    struct recording recording;
+    char *path = path_join(folder, "r.hea");
+    ASSERT_OK(recording_read(&recording, path, &(struct read_options){0}, &error));
+    ck_assert_double_eq(recording.signals[0].values[0], 107);
+    ck_assert_double_eq(recording.signals[0].values[1], 115);
+    ck_assert_double_nan(recording.signals[0].values[2]);
+    recording_free(&recording);
+    folder_remove(folder);
+    free(path);
+    free(folder);
+}
+END_TEST
+
 void add_file_tests(Suite *suite)
 {
     add_loop(suite, "readers", gives_the_same_pressures, COUNT_OF(formats));
-    add_tests(suite, "files", (const TTest *[]){a_cut_signal_file_is_refused, NULL});
+    add_tests(suite, "files",
+              (const TTest *[]){a_cut_signal_file_is_refused,
+                                skewed_differences_are_summed_from_the_start, NULL});
 }
