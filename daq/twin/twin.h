@@ -8,7 +8,7 @@
 
 #define TWIN_CHANNELS (PRESSURE_CHANNELS | PIEZO_CHANNELS | TONOMETER_CHANNELS)
 
-// `bench_seed` fixes what stays the same from take to take. If `paced`, it keeps to the clock.
+// `bench_seed` fixes what stays the same between acquisitions. If `paced`, it keeps to the clock.
 struct daq *twin_new(const struct twin_settings *settings, uint64_t bench_seed, bool paced);
 
 // What a person at the bench could see during an acquisition: a reference gauge on the cuff or on
