@@ -11,7 +11,7 @@ JOBS := $(shell nproc 2>/dev/null || echo 1)
 # Packages are installed first, and then make starts again, so that pkg-config can see them.
 AGAIN = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
-LIBRARIES := comedilib libmodbus yaml-0.1 gsl jansson pangocairo libmicrohttpd nettle
+LIBRARIES := comedilib libmodbus yaml-0.1 gsl jansson glib-2.0 pangocairo libmicrohttpd nettle
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wformat=2 -Wundef -Wvla \
 	-Wno-missing-field-initializers $(WERROR)
 SOURCE_WARNINGS := -Wconversion -Wmissing-prototypes
