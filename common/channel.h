@@ -9,11 +9,11 @@
 //    calibrated like them; it is taken to be in the water. Anything else goes at the end.
 // 2. Give it a label and a unit in channel.c. A card needs no more: a rig file can wire it under
 //    `daq.channels`, and it is recorded. List it in docs/rigs.md.
-// 3. In daq/twin/twin.c, give it a value or list it as not simulated. rig_channels() says which
-//    channels a simulated rig offers, and a protocol's plan says which of those are read.
+// 3. In daq/twin/twin.c, give it a value and add it to TWIN_CHANNELS, or list it as not simulated.
+//    The twin reads the pressures always, and others when `channels` in protocols/plan.h has them.
 // 4. Only if estimators are to get it: add it to DEVICE_CHANNELS, to `struct pulserig_sample`,
-//    and to the two tables in estimator/ that pair that struct's members with channels.
-// The compiler points out a step 2 or 3 that is missing from channel.c or twin.c.
+//    and to the tables in estimator/host/device_view.c and estimator/methods/built_in.c.
+// The compiler points out what is missing from channel.c, twin.c and those two tables.
 enum channel {
     // Pressures:
     CHANNEL_CATHETER,

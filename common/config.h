@@ -5,7 +5,8 @@
 #define COMMON_CONFIG_H
 
 #include "common/error.h"
-#include "common/json.h"
+#include "common/lists.h"
+#include "common/settings.h"
 
 #include <math.h>
 
@@ -19,7 +20,7 @@ struct section {
     struct config *config;
     int node; // libyaml's index; 0 when absent
     size_t line;
-    json_t *used;
+    struct settings *used; // the values in use, with defaults filled in
 };
 
 enum config_shape { CONFIG_ABSENT, CONFIG_SCALAR, CONFIG_LIST, CONFIG_MAPPING };
@@ -68,9 +69,6 @@ unsigned config_choices(struct section section, const char *key, const char *con
 size_t config_numbers(struct section section, const char *key, double *values, size_t most,
                       double low, double high);
 // Accepts any keys whose values are text, numbers or lists of them; all come back as text.
-json_t *config_free_form(struct section section);
-
-// The YAML text of a tree such as a section's `used`.
-char *config_format(const json_t *tree);
+struct named_values config_free_form(struct section section, struct pool *pool);
 
 #endif

@@ -5,6 +5,8 @@
 #include "common/memory.h"
 #include "common/text.h"
 
+#include <string.h>
+
 #define MOST_BYTES (16 * MEBIBYTE)
 enum {
     MOST_DEPTH = 32,
@@ -56,7 +58,9 @@ static const char *excess(struct tally *tally, const yaml_event_t *event)
         return "nested deeper than the limit of 32 levels; check the brackets";
     if (tally->aliases > MOST_ALIASES || tally->anchors > MOST_ANCHORS)
         return "past the limit of 1000 anchors and 100000 aliases; write the values out";
-    return tally->documents > 1 ? "a second document starts here; keep one in a file" : NULL;
+    if (tally->documents > 1)
+        return "a second document starts here; keep one in a file";
+    return NULL;
 }
 
 // A pass over the events first, because loading a hostile document can take quadratic time.
@@ -90,8 +94,11 @@ struct config *config_parse(const char *name, const char *text, struct error *er
     parser_start(&parser, text);
     bool parsed = within_limits(name, &parser, error);
     yaml_parser_delete(&parser);
+    if (!parsed)
+        return NULL;
+
     parser_start(&parser, text);
-    parsed = parsed && (yaml_parser_load(&parser, &document) || syntax_error(name, &parser, error));
+    parsed = yaml_parser_load(&parser, &document) || syntax_error(name, &parser, error);
     yaml_parser_delete(&parser);
     if (!parsed)
         return NULL;
@@ -101,14 +108,16 @@ struct config *config_parse(const char *name, const char *text, struct error *er
     config->document = document;
     config->visited =
         memory_new((size_t)(document.nodes.top - document.nodes.start) + 1, sizeof(bool));
-    config->used = json_object();
+    config->used = settings_new();
     return config;
 }
 
 struct config *config_load(const char *path, struct error *error)
 {
     char *text = file_read_words(path, MOST_BYTES, NULL, NULL, error);
-    struct config *config = text ? config_parse(path, text, error) : NULL;
+    if (!text)
+        return NULL;
+    struct config *config = config_parse(path, text, error);
     free(text);
     return config;
 }
@@ -118,7 +127,7 @@ void config_free(struct config *config)
     if (!config)
         return;
     yaml_document_delete(&config->document);
-    json_decref(config->used);
+    settings_free(config->used);
     free(config->asked);
     free(config->visited);
     free(config->name);
@@ -133,7 +142,9 @@ yaml_node_t *config_node(struct config *config, int index)
 const char *config_scalar(struct config *config, int index)
 {
     const yaml_node_t *node = config_node(config, index);
-    return node && node->type == YAML_SCALAR_NODE ? (const char *)node->data.scalar.value : NULL;
+    if (!node || node->type != YAML_SCALAR_NODE)
+        return NULL;
+    return (const char *)node->data.scalar.value;
 }
 
 size_t config_line(struct config *config, int index)
@@ -147,8 +158,10 @@ void config_fail_at(struct config *config, size_t line, const char *key, const c
     if (config->failed)
         return;
     config->failed = true;
-    error_set(&config->error, "%s:%zu: %.80s%s%s", config->name, line, key ? key : "",
-              key ? ": " : "", message);
+    if (key)
+        error_set(&config->error, "%s:%zu: %.80s: %s", config->name, line, key, message);
+    else
+        error_set(&config->error, "%s:%zu: %s", config->name, line, message);
 }
 
 static void check_keys(struct config *config, const yaml_node_t *mapping)
@@ -174,6 +187,7 @@ static void check_keys(struct config *config, const yaml_node_t *mapping)
     }
 }
 
+// A mapping's own key stands before one that it merges with "<<".
 static yaml_node_pair_t *find_in(struct config *config, int index, const char *key, int merges)
 {
     const yaml_node_t *mapping = config_node(config, index);
@@ -182,7 +196,8 @@ static yaml_node_pair_t *find_in(struct config *config, int index, const char *k
     if (!config->visited[index])
         check_keys(config, mapping);
     config->visited[index] = true;
-    yaml_node_pair_t *own = NULL, *merged = NULL;
+    yaml_node_pair_t *own = NULL;
+    yaml_node_pair_t *merged = NULL;
     for (yaml_node_pair_t *pair = mapping->data.mapping.pairs.start;
          pair < mapping->data.mapping.pairs.top && !(config->failed && !config->only_missing);
          pair++) {
@@ -209,9 +224,11 @@ yaml_node_pair_t *config_find(struct section section, const char *key)
     return find_in(config, section.node, key, 0);
 }
 
+// Suggests the closest of the keys that were asked of this mapping, or else lists them.
 static bool unknown_key(struct config *config, int mapping, int key_node, struct error *error)
 {
-    const char *key = config_scalar(config, key_node), *closest = NULL;
+    const char *key = config_scalar(config, key_node);
+    const char *closest = NULL;
     const char *known[MOST_KEYS + 1] = {0};
     struct buffer list = {0};
     int best = 0;
@@ -219,7 +236,7 @@ static bool unknown_key(struct config *config, int mapping, int key_node, struct
         const char *name = config->asked[i].key;
         if (config->asked[i].mapping != mapping || text_find(known, name) >= 0)
             continue;
-        buffer_printf(&list, "%s%s", count ? ", " : "", name);
+        buffer_put_item(&list, ", ", name);
         known[count++] = name;
         if (text_closeness(key, name) > best) {
             best = text_closeness(key, name);
@@ -230,17 +247,18 @@ static bool unknown_key(struct config *config, int mapping, int key_node, struct
         error_set(error, "did you mean '%s'?", closest);
     else
         error_set(error, "remove it, or use one of: %s",
-                  list.text ? list.text : "the keys in the manual");
+                  text_or(list.text, "the keys in the manual"));
     free(list.text);
     return FAIL(error, "%s:%zu: %.80s: unknown key; %s", config->name,
-                config_line(config, key_node), key ? key : "", error->text);
+                config_line(config, key_node), text_or(key, ""), error->text);
 }
 
 bool config_finish(struct config *config, struct error *error)
 {
-    const yaml_node_t *node;
+    // After any other error the reading was cut short, so unread keys mean nothing.
     bool look = !config->failed || config->only_missing;
-    for (int index = 1; look && (node = config_node(config, index)); index++) {
+    for (int index = 1; look && config_node(config, index); index++) {
+        const yaml_node_t *node = config_node(config, index);
         if (node->type != YAML_MAPPING_NODE || !config->visited[index])
             continue;
         for (const yaml_node_pair_t *pair = node->data.mapping.pairs.start;

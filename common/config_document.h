@@ -17,7 +17,7 @@ struct config {
     bool *visited; // by node: a mapping that was entered, or a key that was read
     struct asked_key *asked;
     size_t asked_count;
-    json_t *used;
+    struct settings *used;
     bool failed;
     bool only_missing; // a misspelt key would explain the error better
     struct error error;

@@ -202,6 +202,14 @@ bool folder_make(const char *path, struct error *error)
     return made;
 }
 
+bool folder_holds(const char *folder, const char *name)
+{
+    char *path = path_join(folder, name);
+    bool exists = file_exists(path);
+    free(path);
+    return exists;
+}
+
 bool folder_is_empty(const char *path)
 {
     DIR *folder = opendir(path);
@@ -246,6 +254,13 @@ char *path_join(const char *folder, const char *name)
     if (text_ends(folder, "/"))
         return text_printf("%s%s", folder, name);
     return text_printf("%s/%s", folder, name);
+}
+
+char *path_from(const char *folder, const char *name)
+{
+    if (name[0] == '/')
+        return text_copy(name);
+    return path_join(folder, name);
 }
 
 char *path_beside(const char *file, const char *name)

@@ -27,12 +27,15 @@ bool file_write_all(int descriptor, const void *bytes, size_t size);
 bool file_exists(const char *path);
 // Makes the folder and its parents.
 bool folder_make(const char *path, struct error *error);
+bool folder_holds(const char *folder, const char *name);
 bool folder_is_empty(const char *path);
 // A new private folder under TMPDIR.
 char *folder_make_temporary(struct error *error);
 void folder_remove(const char *path);
 
 char *path_join(const char *folder, const char *name);
+// The same, but an absolute `name` stays as it is.
+char *path_from(const char *folder, const char *name);
 // `name` as seen from the folder that holds `file`; an absolute name stays as it is.
 char *path_beside(const char *file, const char *name);
 char *path_absolute(const char *path);

@@ -1,4 +1,4 @@
-// Short forms over Jansson. A missing or mistyped member reads as NaN, "" or NULL.
+// Short forms over Jansson. Only the edges may include this; tests/lint/layout.py lists them.
 #ifndef COMMON_JSON_H
 #define COMMON_JSON_H
 
@@ -8,15 +8,26 @@
 #include <stdarg.h>
 #include <string.h>
 
-// `path` may reach into nested objects: "sbp.mean".
-json_t *json_at(const json_t *object, const char *path);
-double json_number_at(const json_t *object, const char *path);
-size_t json_count_at(const json_t *object, const char *path);
-const char *json_text_at(const json_t *object, const char *path);
-const char *json_text(const json_t *string);
-bool json_text_is(const json_t *object, const char *path, const char *text);
+// 15 digits give back any decimal that was read or rounded, with no binary tail.
+#define JSON_DIGITS 15
 
-// Rounded to 4 decimals, or to 6 digits below 0.1; null if not finite.
+// A tree of settings (common/settings.h) is JSON, but only the edges may know it.
+struct settings;
+
+static inline json_t *json_of_settings(const struct settings *settings)
+{
+    return (json_t *)settings;
+}
+
+static inline struct settings *json_as_settings(json_t *json)
+{
+    return (struct settings *)json;
+}
+
+// "" for anything but a string.
+const char *json_text(const json_t *string);
+
+// By round_as_stored(); null if not finite.
 json_t *json_rounded(double value);
 json_t *json_series(const double *values, size_t count);
 // Cut to 4 KiB; bytes that are not UTF-8 become '?'.
@@ -32,8 +43,7 @@ json_t *json_put_object(json_t *object, const char *key);
 json_t *json_put_array(json_t *object, const char *key);
 json_t *json_add_object(json_t *array);
 
+// The text ends with a newline, and is the caller's to free.
 char *json_format(const json_t *json, bool indented);
-bool json_save(const json_t *json, const char *path, struct error *error);
-json_t *json_read(const char *path, struct error *error);
 
 #endif

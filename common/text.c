@@ -63,6 +63,13 @@ buffer_vprintf(struct buffer *buffer, const char *format, va_list arguments)
     va_end(again);
 }
 
+void buffer_put_item(struct buffer *buffer, const char *separator, const char *item)
+{
+    if (buffer->length > 0)
+        buffer_put(buffer, separator);
+    buffer_put(buffer, item);
+}
+
 void buffer_printf(struct buffer *buffer, const char *format, ...)
 {
     va_list arguments;

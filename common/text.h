@@ -14,6 +14,8 @@ struct buffer {
 
 void buffer_add(struct buffer *buffer, const char *bytes, size_t length);
 void buffer_put(struct buffer *buffer, const char *text);
+// Puts `separator` first, unless the buffer is empty.
+void buffer_put_item(struct buffer *buffer, const char *separator, const char *item);
 void buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2);
 
 // These two return strings for the caller to free.
@@ -24,6 +26,11 @@ char *text_printf(const char *format, ...) PRINTF_LIKE(1) __attribute__((returns
 void text_store(char *to, size_t size, const char *from);
 // Cuts white space from both ends in place.
 char *text_trim(char *text);
+// `text`, or `fallback` if that is NULL.
+static inline const char *text_or(const char *text, const char *fallback)
+{
+    return text ? text : fallback;
+}
 bool text_equal(const char *a, const char *b);
 bool text_starts(const char *text, const char *prefix);
 // Ignores case, since it serves file extensions.

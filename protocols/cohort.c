@@ -1,15 +1,20 @@
 // Draws a cohort. Each quantity is stratified: one subject falls in each equal share of its
 // distribution, so that the shares of high and low pressures hold for every seed.
+#include "protocols/cohort.h"
+
 #include "common/memory.h"
 #include "common/random.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "protocols/sections.h"
+#include "protocols/subjects.h"
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sort_double.h>
 
-enum { SBP, DBP, PULSE, SHAPE, STIFFNESS, POISSON, QUANTITY_COUNT };
+#define USUAL_REACH_SD 2.5 // of a stated distribution whose ends are not stated
+#define LEAST_SD 1e-9      // stands in for 0, which GSL would divide by
+
+enum trait { SBP, DBP, PULSE, SHAPE, STIFFNESS, POISSON, TRAIT_COUNT };
 
 // A normal distribution, cut off at both ends.
 struct spread {
@@ -18,7 +23,8 @@ struct spread {
     double lowest, highest; // of what a protocol may ask for
 };
 
-static const struct spread adults[QUANTITY_COUNT] = {
+// The pressures give the shares of high and low readings that ISO 81060-2 asks of a sample.
+static const struct spread adults[TRAIT_COUNT] = {
     {"sbp", 130, 27, 80, 195, LOWEST_DBP + LEAST_PULSE_PRESSURE, HIGHEST_SBP},
     {"dbp", 79, 17, 48, 120, LOWEST_DBP, HIGHEST_SBP},
     {"pulse_bpm", 73, 14, 45, 125, 30, 220},
@@ -30,40 +36,57 @@ static const struct spread adults[QUANTITY_COUNT] = {
 static struct spread read_spread(struct section cohort, struct spread usual)
 {
     struct spread spread = usual;
-    if (config_shape(cohort, usual.key) == CONFIG_SCALAR) {
-        spread.mean = spread.min = spread.max =
-            config_number(cohort, usual.key, usual.mean, usual.lowest, usual.highest);
+    if (config_shape(cohort, usual.key) == CONFIG_SCALAR) { // everyone has this value
+        spread.mean = config_number(cohort, usual.key, usual.mean, usual.lowest, usual.highest);
+        spread.min = spread.mean;
+        spread.max = spread.mean;
         return spread;
     }
     struct section section = config_section(cohort, usual.key);
     spread.mean = config_number(section, "mean", usual.mean, usual.lowest, usual.highest);
     spread.sd = config_number(section, "sd", usual.sd, 0, usual.highest);
-    bool own = config_has(section, "mean") || config_has(section, "sd");
-    spread.min = config_number(section, "min",
-                               own ? fmax(spread.mean - 2.5 * spread.sd, usual.lowest) : usual.min,
-                               usual.lowest, usual.highest);
-    spread.max = config_number(section, "max",
-                               own ? fmin(spread.mean + 2.5 * spread.sd, usual.highest) : usual.max,
-                               usual.lowest, usual.highest);
+    if (config_has(section, "mean") || config_has(section, "sd")) {
+        spread.min = fmax(spread.mean - USUAL_REACH_SD * spread.sd, usual.lowest);
+        spread.max = fmin(spread.mean + USUAL_REACH_SD * spread.sd, usual.highest);
+    }
+    spread.min = config_number(section, "min", spread.min, usual.lowest, usual.highest);
+    spread.max = config_number(section, "max", spread.max, usual.lowest, usual.highest);
     if (spread.mean < spread.min || spread.mean > spread.max)
         config_fail(cohort, usual.key, "the mean, %g, is not between min and max; correct them",
                     spread.mean);
     return spread;
 }
 
-// Replaces each score by the value of the same rank in the distribution.
+// Replaces each score by the value of the same rank in the distribution. With F its cumulative
+// form, rank k of n gets F^-1(F(min) + (F(max) - F(min)) (k + 1/2) / n).
 static void stratify(double *scores, size_t count, struct spread spread)
 {
     size_t *order = memory_new(count, sizeof *order);
     gsl_sort_index(order, scores, 1, count);
-    double sd = fmax(spread.sd, 1e-9), from = gsl_cdf_gaussian_P(spread.min - spread.mean, sd),
-           to = gsl_cdf_gaussian_P(spread.max - spread.mean, sd);
-    for (size_t rank = 0; rank < count; rank++)
-        scores[order[rank]] =
-            clamp(spread.mean + gsl_cdf_gaussian_Pinv(
-                                    mix(from, to, ((double)rank + 0.5) / (double)count), sd),
-                  spread.min, spread.max);
+    double sd = fmax(spread.sd, LEAST_SD);
+    double below_min = gsl_cdf_gaussian_P(spread.min - spread.mean, sd);
+    double below_max = gsl_cdf_gaussian_P(spread.max - spread.mean, sd);
+    for (size_t rank = 0; rank < count; rank++) {
+        double below = mix(below_min, below_max, ((double)rank + 0.5) / (double)count);
+        double value = spread.mean + gsl_cdf_gaussian_Pinv(below, sd);
+        scores[order[rank]] = clamp(value, spread.min, spread.max);
+    }
     free(order);
+}
+
+// Standard normal scores, for the caller to free. All are independent but for DBP's, which is
+// r z(SBP) + sqrt(1 - r^2) z, and so has the correlation r with SBP's.
+static void draw_scores(double *scores[TRAIT_COUNT], size_t count, unsigned seed, double r)
+{
+    gsl_rng *random = random_new(seed, "cohort");
+    for (enum trait trait = 0; trait < TRAIT_COUNT; trait++) {
+        scores[trait] = series_new(count);
+        for (size_t i = 0; i < count; i++)
+            scores[trait][i] = random_normal(random);
+    }
+    gsl_rng_free(random);
+    for (size_t i = 0; i < count; i++)
+        scores[DBP][i] = r * scores[SBP][i] + sqrt(1 - square(r)) * scores[DBP][i];
 }
 
 static double rounded(double value, double steps_per_unit)
@@ -80,32 +103,25 @@ void read_cohort(struct plan *plan, struct section cohort)
     struct subject common = {0};
     read_conditions(&common, cohort);
 
-    gsl_rng *random = random_new(plan->seed, "cohort");
-    double *drawn[QUANTITY_COUNT];
-    for (size_t q = 0; q < QUANTITY_COUNT; q++) {
-        drawn[q] = series_new(count);
-        for (size_t i = 0; i < count; i++)
-            drawn[q][i] = q == DBP ? correlation * drawn[SBP][i] +
-                                         sqrt(1 - square(correlation)) * random_normal(random)
-                                   : random_normal(random);
-    }
-    gsl_rng_free(random);
-    for (size_t q = 0; q < QUANTITY_COUNT; q++)
-        stratify(drawn[q], count, read_spread(cohort, adults[q]));
+    double *drawn[TRAIT_COUNT];
+    draw_scores(drawn, count, plan->seed, correlation);
+    for (enum trait trait = 0; trait < TRAIT_COUNT; trait++)
+        stratify(drawn[trait], count, read_spread(cohort, adults[trait]));
 
     for (size_t i = 0; i < count && !config_failed(cohort); i++) {
         char id[32];
         snprintf(id, sizeof id, "c%03zu", i + 1);
+        double sbp = drawn[SBP][i];
+        double dbp = fmax(clamp(drawn[DBP][i], sbp - most, sbp - least), LOWEST_DBP);
+        // Rounded, so that the last digits of a library's arithmetic change no subject.
         struct subject *subject = plan_add_subject(plan, &common, id);
-        subject->pulse.sbp = rounded(drawn[SBP][i], 10);
-        subject->pulse.dbp = rounded(
-            fmax(clamp(drawn[DBP][i], drawn[SBP][i] - most, drawn[SBP][i] - least), LOWEST_DBP),
-            10);
+        subject->pulse.sbp = rounded(sbp, 10);
+        subject->pulse.dbp = rounded(dbp, 10);
         subject->pulse.pulse_bpm = rounded(drawn[PULSE][i], 10);
         subject->pulse.shape_index = rounded(drawn[SHAPE][i], 1000);
         subject->arm.stiffness = rounded(drawn[STIFFNESS][i], 1000);
         subject->arm.poisson = rounded(drawn[POISSON][i], 1000);
     }
-    for (size_t q = 0; q < QUANTITY_COUNT; q++)
-        free(drawn[q]);
+    for (enum trait trait = 0; trait < TRAIT_COUNT; trait++)
+        free(drawn[trait]);
 }

@@ -1,129 +1,164 @@
 // Reads the list of estimators, and gives every entry the same full form.
+#include "protocols/estimators.h"
+
 #include "common/file.h"
 #include "common/text.h"
-#include "protocols/sections.h"
 
+#include <stdlib.h>
 #include <string.h>
 
+// For each measurement. Generous for an interpreter, and short enough to end a hang.
 #define USUAL_TIME_S 10
 #define USUAL_MEMORY_MB 1024
 enum { MOST_ESTIMATORS = 32 };
 
-// Named after its program's file: "exec:python3 tools/mine.py --fast" is "mine".
-static void put_usual_name(json_t *estimator, const char *use)
+static bool has_extension(const char *word)
 {
-    char *words = text_copy(text_starts(use, "exec:") ? use + strlen("exec:") : use);
-    const char *chosen = NULL;
-    for (char *rest = NULL, *word = strtok_r(words, " \t'\"", &rest); word;
-         word = strtok_r(NULL, " \t'\"", &rest))
-        if (!chosen ||
-            (!strchr(path_name(chosen), '.') && word[0] != '-' && strchr(path_name(word), '.')))
-            chosen = word;
-    const char *name = path_name(text_ends(use, ".so") && !text_starts(use, "exec:") ? use
-                                 : chosen                                            ? chosen
-                                                                                     : "exec"),
-               *dot = strrchr(name, '.');
-    json_object_set_new(
-        estimator, "name",
-        json_printf("%.*s", (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name));
-    free(words);
+    return strchr(path_name(word), '.') != NULL;
 }
 
-json_t *estimator_from_spec(const char *spec, const char *folder)
+// The first word that looks like a file, or else the first of all: in "python3 tools/mine.py
+// --fast" it is the second.
+static const char *program_of(const char *command, struct pool *pool)
 {
-    json_t *estimator = json_object();
-    size_t name_length = strcspn(spec, "=:/");
-    bool named = spec[name_length] == '=' && name_length > 0;
-    const char *use = named ? spec + name_length + 1 : spec;
-    if (named)
-        json_object_set_new(estimator, "name", json_printf("%.*s", (int)name_length, spec));
-    else
-        put_usual_name(estimator, use);
-    json_put_text(estimator, "use", use);
-    json_put_object(estimator, "parameters");
+    static const char between[] = " \t'\"";
+    const char *first = NULL;
+    char *rest = NULL;
+    for (char *word = strtok_r(pool_printf(pool, "%s", command), between, &rest); word;
+         word = strtok_r(NULL, between, &rest)) {
+        if (has_extension(word) && (!first || word[0] != '-'))
+            return word;
+        first = text_or(first, word);
+    }
+    return text_or(first, "exec");
+}
 
-    bool command = text_starts(use, "exec:");
-    if (!command && !text_ends(use, ".so"))
-        return estimator;
-    char *path = command         ? text_copy(folder)
-                 : use[0] == '/' ? text_copy(use)
-                                 : path_join(folder, use),
-         *absolute = path_absolute(path);
-    json_put_text(estimator, command ? "folder" : "use", absolute);
-    json_put_count(estimator, "time_limit_s", USUAL_TIME_S);
-    json_put_count(estimator, "memory_limit_mb", USUAL_MEMORY_MB);
+// The name of its file, less the extension.
+static const char *usual_name(const struct estimator_spec *spec, struct pool *pool)
+{
+    const char *file = spec->use;
+    if (!estimator_is_library(spec))
+        file = program_of(text_or(estimator_command(spec), spec->use), pool);
+    const char *name = path_name(file);
+    const char *dot = strrchr(name, '.');
+    if (!dot || dot == name)
+        return name;
+    return pool_printf(pool, "%.*s", (int)(dot - name), name);
+}
+
+static const char *absolute_path(const char *path, struct pool *pool)
+{
+    char *absolute = path_absolute(path);
+    const char *kept = pool_text(pool, absolute);
     free(absolute);
-    free(path);
-    return estimator;
+    return kept;
 }
 
-bool estimator_add_parameter_file(json_t *estimator, const char *path, struct error *error)
+struct estimator_spec estimator_from_text(const char *text, const char *folder, struct pool *pool)
 {
-    struct config *config = config_load(path, error);
+    struct estimator_spec spec = {.time_limit_s = NAN, .memory_limit_mb = NAN};
+    // An '=' further on belongs to a command or a path.
+    size_t name_length = strcspn(text, "=:/");
+    if (name_length > 0 && text[name_length] == '=') {
+        spec.name = pool_printf(pool, "%.*s", (int)name_length, text);
+        spec.use = pool_text(pool, text + name_length + 1);
+    } else {
+        spec.use = pool_text(pool, text);
+        spec.name = usual_name(&spec, pool);
+    }
+    if (!estimator_is_outside(&spec))
+        return spec;
+
+    spec.time_limit_s = USUAL_TIME_S;
+    spec.memory_limit_mb = USUAL_MEMORY_MB;
+    if (estimator_command(&spec)) {
+        spec.folder = absolute_path(folder, pool);
+    } else {
+        char *library = path_from(folder, spec.use);
+        spec.use = absolute_path(library, pool);
+        free(library);
+    }
+    return spec;
+}
+
+bool estimator_add_parameter_file(struct estimator_spec *spec, struct config *config,
+                                  struct pool *pool, struct error *error)
+{
     if (!config)
         return false;
     struct section root = config_root(config);
     config_require(root, "parameters");
     config_text(root, "fitted_on", NULL);
-    json_object_update_missing(json_put_object(estimator, "parameters"),
-                               config_free_form(config_section(root, "parameters")));
+    struct named_values fitted = config_free_form(config_section(root, "parameters"), pool);
+    for (size_t i = 0; i < fitted.count; i++)
+        if (!named_values_find(&spec->parameters, fitted.items[i].name))
+            named_values_set(pool, &spec->parameters, fitted.items[i]);
     bool read = config_finish(config, error);
     config_free(config);
     return read;
 }
 
-bool estimators_distinct(const json_t *estimators, struct error *error)
+bool estimators_distinct(const struct estimator_specs *specs, struct error *error)
 {
-    for (size_t i = 0; i < json_array_size(estimators); i++) {
-        const char *name = json_text_at(json_array_get(estimators, i), "name");
+    for (size_t i = 0; i < specs->count; i++) {
+        const char *name = specs->items[i].name;
         if (!*name)
             return FAIL(error, "an estimator has no name; write NAME=SPEC");
-        for (size_t j = 0; j < i; j++)
-            if (json_text_is(json_array_get(estimators, j), "name", name))
+        for (size_t earlier = 0; earlier < i; earlier++)
+            if (text_equal(specs->items[earlier].name, name))
                 return FAIL(error, "two estimators are named '%s'; name one with NAME=SPEC", name);
     }
     return true;
 }
 
-static json_t *read_full_entry(struct section section, const char *folder)
+static struct estimator_spec read_full_entry(struct section section, const char *folder,
+                                             struct pool *pool)
 {
     config_require(section, "use");
-    const char *own_folder = config_path(section, "folder"),
-               *file = config_path(section, "parameter_file");
-    json_t *estimator =
-        estimator_from_spec(config_text(section, "use", ""), own_folder ? own_folder : folder);
-    json_put_text(estimator, "name", config_text(section, "name", json_text_at(estimator, "name")));
-    json_object_set(estimator, "parameters",
-                    config_free_form(config_section(section, "parameters")));
-    if (json_at(estimator, "time_limit_s")) {
-        json_put_number(estimator, "time_limit_s",
-                        config_number(section, "time_limit_s", USUAL_TIME_S, 0.1, 3600));
-        json_put_count(estimator, "memory_limit_mb",
-                       config_whole(section, "memory_limit_mb", USUAL_MEMORY_MB, 16, 1U << 20));
+    folder = text_or(config_path(section, "folder"), folder);
+    const char *file = config_path(section, "parameter_file");
+    struct estimator_spec spec = estimator_from_text(config_text(section, "use", ""), folder, pool);
+    spec.name = pool_text(pool, config_text(section, "name", spec.name));
+    spec.parameters = config_free_form(config_section(section, "parameters"), pool);
+    if (!isnan(spec.time_limit_s)) {
+        spec.time_limit_s = config_number(section, "time_limit_s", USUAL_TIME_S, 0.1, 3600);
+        spec.memory_limit_mb =
+            config_whole(section, "memory_limit_mb", USUAL_MEMORY_MB, 16, 1U << 20);
     }
     struct error error;
-    if (file && !estimator_add_parameter_file(estimator, file, &error))
+    if (file && !estimator_add_parameter_file(&spec, config_load(file, &error), pool, &error))
         config_fail(section, "parameter_file", "%s", error.text);
-    return estimator;
+    return spec;
+}
+
+static void read_entry(struct plan *plan, struct section root, size_t index, const char *folder,
+                       estimator_checker *check)
+{
+    struct estimator_specs *specs = &plan->estimators;
+    struct estimator_spec *spec = POOL_APPEND(plan->pool, specs->items, specs->count);
+    struct section place = root; // of any error
+    const char *text = config_item_text(root, "estimators", index);
+    if (text) {
+        *spec = estimator_from_text(text, folder, plan->pool);
+    } else {
+        place = config_item(root, "estimators", index);
+        *spec = read_full_entry(place, folder, plan->pool);
+    }
+    if (!check || config_failed(root))
+        return;
+    struct error error;
+    if (!check(spec, &error) || !estimators_distinct(specs, &error))
+        config_fail(place, "estimators", "%s", error.text);
 }
 
 void read_estimators(struct plan *plan, struct section root, estimator_checker *check)
 {
     char *folder = path_beside(plan->path, ".");
-    json_t *list = json_array();
-    struct error error;
-    for (size_t i = 0, count = config_count(root, "estimators", MOST_ESTIMATORS); i < count; i++) {
-        const char *spec = config_item_text(root, "estimators", i);
-        struct section place = spec ? root : config_item(root, "estimators", i);
-        json_t *estimator =
-            spec ? estimator_from_spec(spec, folder) : read_full_entry(place, folder);
-        json_array_append_new(list, estimator);
-        if (check && !config_failed(root) &&
-            (!check(estimator, &error) || !estimators_distinct(list, &error)))
-            config_fail(place, "estimators", "%s", error.text);
-    }
+    size_t count = config_count(root, "estimators", MOST_ESTIMATORS);
+    for (size_t i = 0; i < count; i++)
+        read_entry(plan, root, i, folder, check);
     if (!config_has(root, "estimators") && !plan->monitor.present)
-        json_array_append_new(list, estimator_from_spec("robust", folder));
-    json_object_set_new(root.used, "estimators", plan->estimators = list);
+        *POOL_APPEND(plan->pool, plan->estimators.items, plan->estimators.count) =
+            estimator_from_text(USUAL_ESTIMATOR, folder, plan->pool);
     free(folder);
 }

@@ -1,22 +1,19 @@
 // Reads what concerns a finished monitor: how to drive it, the virtual artery, the pneumatic tests.
+#include "protocols/monitor.h"
+
 #include "common/file.h"
 #include "common/memory.h"
 #include "common/text.h"
-#include "protocols/sections.h"
 
 #include <string.h>
-
-const char *const pneumatic_test_names[] = {
-    "manometer", "leak", "deflation-rate", "rapid-exhaust", "over-pressure", "time-inflated", NULL};
 
 static void read_device(struct monitor_plan *monitor, struct section section)
 {
     static const char *const sources[] = {"bench", "command", "modbus", "operator", NULL};
     monitor->present = true;
     monitor->name = config_text(section, "name", "monitor");
-    monitor->source = (enum monitor_source)config_choice(
-        section, "reading", sources,
-        config_has(section, "read_command") ? SOURCE_COMMAND : SOURCE_BENCH);
+    enum monitor_source usual = config_has(section, "read_command") ? SOURCE_COMMAND : SOURCE_BENCH;
+    monitor->source = (enum monitor_source)config_choice(section, "reading", sources, (int)usual);
     if (monitor->source == SOURCE_COMMAND)
         config_require(section, "read_command");
     monitor->start_command = config_text(section, "start_command", NULL);
@@ -27,7 +24,9 @@ static void read_device(struct monitor_plan *monitor, struct section section)
     if (!monitor->start_command && !monitor->read_command && !monitor->service_command &&
         !monitor->manometer_command)
         return;
-    char *beside = path_beside(config_name(section), "."), *folder = path_absolute(beside);
+    // Commands run beside the protocol.
+    char *beside = path_beside(config_name(section), ".");
+    char *folder = path_absolute(beside);
     monitor->folder = config_text(section, "folder", folder);
     free(folder);
     free(beside);
@@ -48,8 +47,8 @@ static void read_step(struct pneumatic_step *step, struct section section)
         step->mmhg_count = config_numbers(section, "at", step->mmhg, PLAN_MOST_HOLDS, 20, 330);
         if (!step->mmhg_count) {
             memcpy(step->mmhg, usual_points, sizeof usual_points);
-            json_object_set_new(section.used, "at",
-                                json_series(step->mmhg, step->mmhg_count = COUNT_OF(usual_points)));
+            step->mmhg_count = COUNT_OF(usual_points);
+            settings_put_numbers(section.used, "at", step->mmhg, step->mmhg_count);
         }
         break;
     case TEST_LEAK:
@@ -66,8 +65,10 @@ static void read_step(struct pneumatic_step *step, struct section section)
         step->mmhg[0] = config_number(section, "from", 260, 50, 330);
         break;
     case TEST_CUT_OFF:
-        step->mmhg[0] = step->limit = config_number(section, "max", 300, 50, 330);
+        step->limit = config_number(section, "max", 300, 50, 330);
+        step->mmhg[0] = step->limit;
         break;
+    case TEST_TIME_INFLATED:
     default:
         step->limit = config_number(section, "max_s", 180, 10, 600);
     }

@@ -1,8 +1,9 @@
-// A protocol file, checked and made ready to run.
+// A protocol, checked and made ready to run. protocols/plan_file.h reads one.
 #ifndef PROTOCOLS_PLAN_H
 #define PROTOCOLS_PLAN_H
 
-#include "common/config.h"
+#include "common/estimator_spec.h"
+#include "common/settings.h"
 #include "common/subject.h"
 
 enum { PLAN_MOST_SUBJECTS = 100000, PLAN_MOST_MEASUREMENTS = 300000, PLAN_MOST_HOLDS = 32 };
@@ -37,6 +38,9 @@ struct cuff_profile {
     size_t line;
 };
 
+// Of its sweep or of its holds.
+double cuff_profile_highest_mmhg(const struct cuff_profile *profile);
+
 #define PLAN_TRACKING_MMHG 1.5      // the default limit, RMS and in SBP and DBP
 #define PLAN_CUFF_RATE_PERCENT 20.0 // the default limit: 2.4 to 3.6 mmHg/s at the usual 3
 
@@ -47,6 +51,8 @@ struct tracking_limits {
 };
 
 enum keep_policy { KEEP_ALL, KEEP_FAILURES, KEEP_NONE };
+// NULL-ended.
+extern const char *const keep_policy_names[];
 
 enum monitor_source { SOURCE_BENCH, SOURCE_COMMAND, SOURCE_MODBUS, SOURCE_OPERATOR };
 
@@ -70,6 +76,8 @@ enum pneumatic_test {
 };
 extern const char *const pneumatic_test_names[PNEUMATIC_TEST_COUNT + 1];
 
+#define PLAN_CUT_OFF_EXCESS_MMHG 5.0 // how far past its limit the over-pressure test goes
+
 struct pneumatic_step {
     enum pneumatic_test test;
     double limit, second_limit;   // the second: manometer, per cent; deflation rate, the slowest
@@ -80,10 +88,11 @@ struct pneumatic_step {
 };
 
 struct plan {
-    char *path;
-    json_t *used; // the protocol with defaults filled in; the strings here live in it
+    struct pool *pool;
+    struct settings *used; // the protocol with defaults filled in. The parts live in these two
+    const char *path, *name;
     unsigned seed, repeats;
-    json_t *estimators; // as estimator/host/host.h describes them
+    struct estimator_specs estimators;
     struct subject *subjects;
     size_t subject_count;
     struct cuff_profile cuff;
@@ -100,32 +109,7 @@ struct plan {
     size_t pneumatic_count;
 };
 
-// What the command line puts in place of the file's.
-struct plan_overrides {
-    bool has_seed;
-    unsigned seed;
-    json_t *estimators; // or NULL
-    const char *baseline, *keep, *operator_name;
-    bool criteria_only; // no subjects are needed
-};
-
-// Checks each estimator while its line is still known.
-typedef bool estimator_checker(const json_t *estimator, struct error *error);
-
-// `name` is a file, or a shipped protocol. Call plan_free() whatever this returns.
-bool plan_load(struct plan *plan, const char *name, const struct plan_overrides *overrides,
-               estimator_checker *check, struct error *error);
-// Takes over `config`.
-bool plan_read(struct plan *plan, struct config *config, const struct plan_overrides *overrides,
-               estimator_checker *check, struct error *error);
 void plan_free(struct plan *plan);
 size_t plan_measurement_count(const struct plan *plan);
-
-// An estimator's description from "[NAME=]USE". Relative paths start from `folder`.
-json_t *estimator_from_spec(const char *spec, const char *folder);
-// Adds the parameters in a file that `pulserig fit` wrote, where the estimator has none of its own.
-bool estimator_add_parameter_file(json_t *estimator, const char *path, struct error *error);
-// False if two share a name.
-bool estimators_distinct(const json_t *estimators, struct error *error);
 
 #endif

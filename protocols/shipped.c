@@ -33,15 +33,21 @@ struct config *shipped_config(const char *folder, const char *name, struct error
 {
     struct stat status;
     bool exists = stat(name, &status) == 0;
+    if (exists && !S_ISDIR(status.st_mode))
+        return config_load(name, error);
+
+    // A folder of that name, such as an earlier run's, does not hide a shipped file.
     char *path = text_printf("%s/%s.yaml", folder, name);
-    const char *text = exists && !S_ISDIR(status.st_mode) ? NULL : shipped_text(path);
-    struct config *config = text ? config_parse(name, text, error) : config_load(name, error);
-    if (!config && !exists && !strchr(name, '/')) {
-        char *names = shipped_names(folder, ", ");
-        error_set(error, "%s: there is no such file; check the name, or use one that ships: %s",
-                  name, names);
-        free(names);
-    }
+    const char *text = shipped_text(path);
     free(path);
-    return config;
+    if (text)
+        return config_parse(name, text, error);
+    if (exists || strchr(name, '/'))
+        return config_load(name, error); // which says what is wrong with it
+
+    char *names = shipped_names(folder, ", ");
+    error_set(error, "%s: there is no such file; check the name, or use one that ships: %s", name,
+              names);
+    free(names);
+    return NULL;
 }

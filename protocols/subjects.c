@@ -1,40 +1,48 @@
 // Reads listed subjects.
+#include "protocols/subjects.h"
+
 #include "common/channel.h"
 #include "common/file.h"
-#include "common/memory.h"
+#include "common/name_index.h"
 #include "common/random.h"
 #include "common/text.h"
-#include "protocols/sections.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
-// Ids that differ only in case, or in what had to be replaced, still get different stems.
+// Safe in a file's name on any system. A mark may not come first, where it would hide the file or
+// look like a flag.
+static bool is_plain(char letter, bool first)
+{
+    if ((unsigned char)letter >= 0x80)
+        return false;
+    return isalnum((unsigned char)letter) || (!first && strchr("-_.", letter));
+}
+
+// An id that loses anything gets a piece of its hash, so that different ids keep different stems.
 static void make_stem(struct subject *subject)
 {
-    enum { LONGEST = 48 };
+    enum { LONGEST = 48, HASH_LETTERS = 10 };
     size_t length = 0;
-    bool changed = strlen(subject->id) > LONGEST;
-    for (const char *letter = subject->id; *letter && length < LONGEST; letter++) {
-        bool plain = (unsigned char)*letter < 0x80 &&
-                     (isalnum((unsigned char)*letter) || (length && strchr("-_.", *letter)));
-        changed |= !plain;
-        if (plain)
+    for (const char *letter = subject->id; *letter && length < LONGEST; letter++)
+        if (is_plain(*letter, length == 0))
             subject->stem[length++] = *letter;
-    }
-    snprintf(subject->stem + length, sizeof subject->stem - length, "%s%.*s", changed ? "_" : "",
-             changed ? 10 : 0, hash_bytes(subject->id, strlen(subject->id)).hex);
+    subject->stem[length] = '\0';
+    if (!text_equal(subject->stem, subject->id))
+        snprintf(subject->stem + length, sizeof subject->stem - length, "_%.*s", HASH_LETTERS,
+                 hash_bytes(subject->id, strlen(subject->id)).hex);
 }
 
 struct subject *plan_add_subject(struct plan *plan, const struct subject *subject, const char *id)
 {
-    plan->subjects = memory_grow(plan->subjects, plan->subject_count, sizeof *plan->subjects);
-    struct subject *added = &plan->subjects[plan->subject_count++];
+    struct subject *added = POOL_APPEND(plan->pool, plan->subjects, plan->subject_count);
     *added = *subject;
     text_store(added->id, sizeof added->id, id);
     make_stem(added);
     added->arm.seed = random_derive(plan->seed, id, 0);
-    plan->channels |= added->arm.motion.kind != MOTION_NONE ? PIEZO_CHANNELS : 0;
+    if (added->arm.motion.kind != MOTION_NONE)
+        plan->channels |= PIEZO_CHANNELS;
     return added;
 }
 
@@ -48,9 +56,20 @@ static void read_motion(struct motion *motion, struct section section)
     motion->random = config_flag(section, "random", false);
 }
 
-void read_conditions(struct subject *subject, struct section section)
+static const char *usual_condition(const struct subject *subject)
 {
     static const char *const motions[] = MOTION_NAMES;
+    if (subject->arm.motion.kind != MOTION_NONE)
+        return motions[subject->arm.motion.kind];
+    if (subject->pulse.fibrillation)
+        return "fibrillation";
+    if (subject->pulse.ectopic_percent > 0)
+        return "ectopic";
+    return "rest";
+}
+
+void read_conditions(struct subject *subject, struct section section)
+{
     struct pulse *pulse = &subject->pulse;
     if (!subject->waveform.path && !subject->oscillations.path) {
         pulse->breathing_mmhg = config_number(section, "breathing", 0, 0, 40);
@@ -62,11 +81,7 @@ void read_conditions(struct subject *subject, struct section section)
     if (config_has(section, "motion"))
         read_motion(&subject->arm.motion, config_section(section, "motion"));
     subject->arm.hold_down_mmhg = config_number(section, "hold_down_offset", 0, -150, 150);
-    const char *usual = subject->arm.motion.kind != MOTION_NONE ? motions[subject->arm.motion.kind]
-                        : pulse->fibrillation                   ? "fibrillation"
-                        : pulse->ectopic_percent > 0            ? "ectopic"
-                                                                : "rest";
-    subject->condition = config_text(section, "condition", usual);
+    subject->condition = config_text(section, "condition", usual_condition(subject));
     subject->line = section.line;
 }
 
@@ -82,11 +97,11 @@ static void read_source(struct source_file *source, struct section subject, cons
         source->start_s = config_number(section, "start_s", 0, 0, 1e7);
         source->duration_s = config_number(section, "duration_s", 240, 0.25, 3600);
     }
-    source->rate_hz = fmax(config_number(section, "rate_hz", NO_DEFAULT, 20, 1e5), 0);
+    // A rate or a scale of 0 leaves it to the file.
+    source->rate_hz = config_added_number(section, "rate_hz", 0, 20, 1e5);
     source->unit = config_text(section, "unit", NULL);
     source->time_unit = config_text(section, "time_unit", NULL);
-    double scale = config_number(section, "scale", NO_DEFAULT, -1e9, 1e9);
-    source->scale = isnan(scale) ? 0 : scale;
+    source->scale = config_added_number(section, "scale", 0, -1e9, 1e9);
     source->offset = config_number(section, "offset", 0, -1e12, 1e12);
 }
 
@@ -134,31 +149,29 @@ static void read_subject(struct plan *plan, struct section section)
 }
 
 // Case is ignored, because some file systems ignore it.
-static void check_distinct(const struct plan *plan, struct section root)
+void check_subjects_distinct(const struct plan *plan, struct section root)
 {
-    json_t *seen = json_object();
-    for (const struct subject *subject = plan->subjects;
-         subject < plan->subjects + plan->subject_count; subject++) {
+    struct name_index *stems = name_index_new();
+    for (size_t i = 0; i < plan->subject_count; i++) {
+        const struct subject *subject = &plan->subjects[i];
         char folded[sizeof subject->stem];
-        for (size_t i = 0; i < sizeof folded; i++)
-            folded[i] = (char)tolower((unsigned char)subject->stem[i]);
-        struct section place = {root.config, 0, subject->line, NULL};
-        if (json_object_get(seen, folded))
-            config_fail(place, "id", "'%s' is already the subject on line %d; give each its own",
-                        subject->id, (int)json_integer_value(json_object_get(seen, folded)));
-        json_put_count(seen, folded, subject->line);
+        for (size_t k = 0; k < sizeof folded; k++)
+            folded[k] = (char)tolower((unsigned char)subject->stem[k]);
+        // Until the first repeat, a stem's number is its subject's.
+        size_t first = name_index_add(stems, folded);
+        if (first == i)
+            continue;
+        struct section place = {.config = root.config, .line = subject->line};
+        config_fail(place, "id", "'%s' is already the subject on line %zu; give each its own",
+                    subject->id, plan->subjects[first].line);
+        break;
     }
-    json_decref(seen);
+    name_index_free(stems);
 }
 
 void read_subjects(struct plan *plan, struct section root)
 {
-    for (size_t i = 0, count = config_count(root, "subjects", PLAN_MOST_SUBJECTS); i < count; i++)
+    size_t count = config_count(root, "subjects", PLAN_MOST_SUBJECTS);
+    for (size_t i = 0; i < count; i++)
         read_subject(plan, config_item(root, "subjects", i));
-    if (config_has(root, "cohort"))
-        read_cohort(plan, config_section(root, "cohort"));
-    if (config_has(root, "subjects") && !plan->subject_count)
-        config_fail(root, "subjects",
-                    "the list is empty; add a subject such as {id: a, sbp: 120, dbp: 80}");
-    check_distinct(plan, root);
 }

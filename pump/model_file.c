@@ -31,12 +31,12 @@ static struct motor read_motor(struct section section)
     return lumped_motor(dead_band, linear, quadratic, inertia_s);
 }
 
-static void put_motor(json_t *json, const struct motor *motor)
+static void put_motor(struct settings *section, const struct motor *motor)
 {
-    json_put_number(json, "dead_band", motor->dead_band);
-    json_put_number(json, "duty_per_root_mmhg", motor->linear);
-    json_put_number(json, "duty_per_mmhg", motor->quadratic);
-    json_put_number(json, "inertia_duty_s_per_root_mmhg", motor->inertia_s);
+    settings_put_number(section, "dead_band", motor->dead_band);
+    settings_put_number(section, "duty_per_root_mmhg", motor->linear);
+    settings_put_number(section, "duty_per_mmhg", motor->quadratic);
+    settings_put_number(section, "inertia_duty_s_per_root_mmhg", motor->inertia_s);
 }
 
 static struct mode read_mode(struct section section)
@@ -47,10 +47,10 @@ static struct mode read_mode(struct section section)
     return mode;
 }
 
-static void put_mode(json_t *json, struct mode mode)
+static void put_mode(struct settings *section, struct mode mode)
 {
-    json_put_number(json, "natural_hz", mode.natural_hz);
-    json_put_number(json, "damping", mode.damping);
+    settings_put_number(section, "natural_hz", mode.natural_hz);
+    settings_put_number(section, "damping", mode.damping);
 }
 
 static void read_inverse(struct pump_model *model, struct section section)
@@ -70,20 +70,19 @@ static void read_inverse(struct pump_model *model, struct section section)
     required_list(section, "weights", inverse->weights, TERM_COUNT);
 }
 
-static void put_inverse(json_t *json, const struct pump_model *model)
+static void put_inverse(struct settings *section, const struct pump_model *model)
 {
     const struct inverse_model *inverse = &model->inverse;
-    json_put_text(json, "sensor", channel_labels[model->sensor]);
-    json_put_number(json, "trial_mmhg", model->trial_mmhg);
-    put_motor(json, &inverse->motor);
-    json_put_number(json, "back_emf_duty_per_root_mmhg", inverse->motor.back_emf);
-    json_put_number(json, "brake_gap", inverse->motor.brake_gap);
-    json_put_number(json, "exponent", inverse->motor.exponent);
-    json_object_set_new(json, "artery_measured", json_boolean(inverse->artery_measured));
+    settings_put_text(section, "sensor", channel_labels[model->sensor]);
+    settings_put_number(section, "trial_mmhg", model->trial_mmhg);
+    put_motor(section, &inverse->motor);
+    settings_put_number(section, "back_emf_duty_per_root_mmhg", inverse->motor.back_emf);
+    settings_put_number(section, "brake_gap", inverse->motor.brake_gap);
+    settings_put_number(section, "exponent", inverse->motor.exponent);
+    settings_put_flag(section, "artery_measured", inverse->artery_measured);
     for (enum filter filter = 0; filter < FILTER_COUNT; filter++)
-        json_object_set_new(json, filter_keys[filter],
-                            json_series(inverse->taps[filter], TAP_COUNT));
-    json_object_set_new(json, "weights", json_series(inverse->weights, TERM_COUNT));
+        settings_put_numbers(section, filter_keys[filter], inverse->taps[filter], TAP_COUNT);
+    settings_put_numbers(section, "weights", inverse->weights, TERM_COUNT);
 }
 
 void model_read(struct pump_model *model, struct section section)
@@ -110,20 +109,16 @@ void model_read(struct pump_model *model, struct section section)
         model->feedback = feedback_choose(&model->inverse);
 }
 
-json_t *model_json(const struct pump_model *model)
+void model_write(const struct pump_model *model, struct settings *section)
 {
     const struct lumped_model *lumped = &model->lumped;
-    json_t *json = json_object();
-    put_motor(json, &lumped->motor);
+    put_motor(section, &lumped->motor);
     for (size_t i = 0; i < MODE_COUNT; i++)
-        put_mode(json_put_object(json, mode_keys[i]), lumped->modes[i]);
-    json_put_number(json, "delay_ms", 1000 * lumped->delay_s);
-    json_put_number(json, "residual_mmhg", lumped->residual_mmhg);
-    if (model->catheter_measured) {
-        json_t *catheter = json_put_object(json, "catheter");
-        put_mode(catheter, model->catheter);
-    }
+        put_mode(settings_section(section, mode_keys[i]), lumped->modes[i]);
+    settings_put_number(section, "delay_ms", 1000 * lumped->delay_s);
+    settings_put_number(section, "residual_mmhg", lumped->residual_mmhg);
+    if (model->catheter_measured)
+        put_mode(settings_section(section, "catheter"), model->catheter);
     if (model->inverse_measured)
-        put_inverse(json_put_object(json, "inverse"), model);
-    return json;
+        put_inverse(settings_section(section, "inverse"), model);
 }

@@ -6,6 +6,6 @@
 #include "pump/model.h"
 
 void model_read(struct pump_model *model, struct section section);
-json_t *model_json(const struct pump_model *model);
+void model_write(const struct pump_model *model, struct settings *section);
 
 #endif

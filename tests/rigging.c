@@ -66,11 +66,11 @@ struct played rigging_play(struct rigging *rigging, const struct waveform *wavef
     played.span = capture_phases(&bench->capture, PHASE_INFLATE, PHASE_REST);
     played.recording =
         capture_recording(&bench->capture, played.span, 250, bench->daq, bench_catheter(bench));
-    json_t *tracking = assess_tracking(&played.recording);
-    played.rmse = json_number_at(tracking, "rmse");
-    played.sbp_error = json_number_at(tracking, "sbp");
-    played.dbp_error = json_number_at(tracking, "dbp");
-    json_decref(tracking);
+    struct tracking tracking;
+    assess_tracking(&tracking, &played.recording);
+    played.rmse = tracking.rmse_mmhg;
+    played.sbp_error = tracking.error_mmhg[QUANTITY_SBP];
+    played.dbp_error = tracking.error_mmhg[QUANTITY_DBP];
     return played;
 }
 

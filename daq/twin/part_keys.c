@@ -250,10 +250,9 @@ static void read_tissue(struct tissue_settings *tissue, struct section section)
     read_profile_file(tissue, section);
     read_profile(tissue, section);
     if (tissue->point_count) { // wherever it came from, the rig as used holds it
-        json_object_set_new(section.used, "position_mm",
-                            json_series(tissue->position_mm, tissue->point_count));
-        json_object_set_new(section.used, "transmission",
-                            json_series(tissue->transmission, tissue->point_count));
+        settings_put_numbers(section.used, "position_mm", tissue->position_mm, tissue->point_count);
+        settings_put_numbers(section.used, "transmission", tissue->transmission,
+                             tissue->point_count);
     }
 }
 

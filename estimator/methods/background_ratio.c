@@ -134,7 +134,7 @@ static bool check(const struct parameter_value *given, struct error *error)
 }
 
 // A quadratic in place of the paper's fifth degree, which swings wildly between few subjects.
-static bool fit(const struct example *examples, size_t count, json_t *parameters,
+static bool fit(const struct example *examples, size_t count, struct settings *parameters,
                 struct error *error)
 {
     double *b = series_new(count);
@@ -155,11 +155,11 @@ static bool fit(const struct example *examples, size_t count, json_t *parameters
     bool fitted = fit_polynomial(b, systolic, count, degree, sr);
     if (fitted)
         fitted = fit_polynomial(b, diastolic, count, degree, dr);
-    json_put_number(parameters, "gain_per_mmhg", 1);
-    json_object_set_new(parameters, "systolic", json_series(sr, TERMS));
-    json_object_set_new(parameters, "diastolic", json_series(dr, TERMS));
-    json_object_set_new(parameters, "background_range",
-                        json_series((double[]){series_min(b, count), series_max(b, count)}, 2));
+    settings_put_number(parameters, "gain_per_mmhg", 1);
+    settings_put_numbers(parameters, "systolic", sr, TERMS);
+    settings_put_numbers(parameters, "diastolic", dr, TERMS);
+    settings_put_numbers(parameters, "background_range",
+                         (double[]){series_min(b, count), series_max(b, count)}, 2);
     free(b);
     free(systolic);
     free(diastolic);

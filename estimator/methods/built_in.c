@@ -70,6 +70,7 @@ static void feed(void *context, const struct pulserig_sample *sample)
         [CHANNEL_TONOMETER] = sample->tonometer_v,
         [CHANNEL_TONOMETER_VOLUME] = sample->tonometer_volume_v,
     };
+    _Static_assert(sizeof *sample == 6 * sizeof(double), "add the new member to the list above");
     for (size_t i = 0; i < CHANNEL_COUNT; i++) {
         if (!uses_channel(state->method, i))
             continue;

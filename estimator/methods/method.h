@@ -4,7 +4,7 @@
 
 #include "common/channel.h"
 #include "common/error.h"
-#include "common/json.h"
+#include "common/settings.h"
 #include "estimator/pulserig_estimator.h"
 #include "estimator/signal/oscillogram.h"
 
@@ -48,7 +48,7 @@ struct method {
     // Optional: checks that the parameters agree with each other.
     bool (*check)(const struct parameter_value *parameters, struct error *error);
     // Optional: fits the method's table, and adds it to `parameters`.
-    bool (*fit)(const struct example *examples, size_t count, json_t *parameters,
+    bool (*fit)(const struct example *examples, size_t count, struct settings *parameters,
                 struct error *error);
 };
 

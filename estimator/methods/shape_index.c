@@ -97,7 +97,7 @@ static void fill_table(double table[SIZES * SHAPES], const double range[2],
     }
 }
 
-static bool fit(const struct example *examples, size_t count, json_t *parameters,
+static bool fit(const struct example *examples, size_t count, struct settings *parameters,
                 struct error *error)
 {
     double *work = series_new(6 * count); // holds the next six
@@ -126,11 +126,10 @@ static bool fit(const struct example *examples, size_t count, json_t *parameters
     double table[SIZES * SHAPES];
     fill_table(table, range, coefficients);
     free(work);
-    json_put_number(parameters, "gain_per_mmhg", 1);
-    json_object_set_new(parameters, "shape_line",
-                        json_series((double[]){shape.offset, shape.slope}, 2));
-    json_object_set_new(parameters, "size_range", json_series(range, 2));
-    json_object_set_new(parameters, "table", json_series(table, (size_t)SIZES * SHAPES));
+    settings_put_number(parameters, "gain_per_mmhg", 1);
+    settings_put_numbers(parameters, "shape_line", (double[]){shape.offset, shape.slope}, 2);
+    settings_put_numbers(parameters, "size_range", range, 2);
+    settings_put_numbers(parameters, "table", table, (size_t)SIZES * SHAPES);
     if (!solved || !sizes_vary)
         return FAIL(
             error,

@@ -8,6 +8,7 @@
 #include "protocols/shipped.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define CUFF_MPA 0.01 // the model is linear, so any pressure gives the same shares
 enum { MOST_ELEMENTS = 12000 };
@@ -21,8 +22,8 @@ bool arm_model_load(struct arm_model *model, const char *name, struct error *err
         return false;
     struct section root = config_root(config), arm = config_section(root, "arm"),
                    silicone = config_section(root, "silicone");
-    model->used = json_incref(root.used);
-    config_text(root, "name", path_name(config_name(root)));
+    model->used = settings_share(root.used);
+    model->name = config_text(root, "name", path_name(config_name(root)));
     model->radius_mm = config_number(arm, "radius_mm", 52, 5, 200);
     model->length_mm = config_number(arm, "length_mm", 240, 20, 1000);
     model->bone_radius_mm = config_number(arm, "bone_radius_mm", 12, 1, 200);

@@ -6,7 +6,8 @@
 #include "common/text.h"
 
 struct arm_model {
-    json_t *used; // the caller's to release
+    struct settings *used; // needs a settings_free()
+    const char *name;
     double radius_mm, length_mm, bone_radius_mm, artery_at_mm, cuff_width_mm;
     double modulus_kpa, poisson;
     double mesh_mm;

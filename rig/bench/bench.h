@@ -30,7 +30,7 @@ struct bench {
     struct observer observer;
     double clock_s;         // the length of all acquisitions so far
     struct capture capture; // of the last acquisition
-    enum reference reference;
+    enum reference_source reference;
     bool catheter_corrected; // for these dynamics, which were measured:
     struct mode catheter;
     // Only when paced:

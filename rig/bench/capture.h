@@ -14,13 +14,13 @@ struct mark {
 };
 
 // Where the true pressure is taken from.
-enum reference {
+enum reference_source {
     REFERENCE_CATHETER,
     REFERENCE_PROXIMAL,         // the catheter is under the cuff
     REFERENCE_MATCHED_PROXIMAL, // the catheter is sluggish, and gives only the scale
 };
 
-static inline enum channel reference_channel(enum reference reference)
+static inline enum channel reference_channel(enum reference_source reference)
 {
     if (reference == REFERENCE_CATHETER)
         return CHANNEL_CATHETER;
@@ -32,7 +32,7 @@ struct capture {
     size_t count, capacity;
     double *traces[TRACE_COUNT]; // NULL for channels that were not read
     struct mark *marks;
-    enum reference reference;
+    enum reference_source reference;
     struct zero_result zero;
     unsigned spikes; // removed, over all sensors
     struct trip trip;

@@ -1,6 +1,7 @@
 // Fits the three laws to the artery's pressure-volume curve, and says which holds.
 #include "common/fit.h"
 #include "common/memory.h"
+#include "common/rounding.h"
 #include "common/series.h"
 #include "common/text.h"
 #include "common/units.h"
@@ -181,7 +182,7 @@ static void state_parameters(struct survey *survey, const struct curve_data *dat
 {
     struct law law = law_of(data, fit->parameters);
     const double *sd = fit->sd;
-    json_put_text(json_put_object(survey->phantom, "artery"), "law", law_kind_names[law.kind]);
+    settings_put_text(settings_section(survey->phantom, "artery"), "law", law_kind_names[law.kind]);
     if (law.kind == KIND_EXPONENTIAL) {
         state(survey, data,
               (struct finding){"v0_ml", "Unloaded volume V0", "mL", law.v0_ml, law.v0_ml * sd[SIZE],
@@ -271,28 +272,30 @@ static void plot_laws(struct survey *survey, struct curve_data data,
                       const struct fit fits[LAW_KIND_COUNT], enum law_kind best)
 {
     double mmhg[CURVE_POINTS], ml[CURVE_POINTS], *left = series_new(data.count);
-    json_t *chart = step_chart(survey->step, "The three laws, each at its best fit",
-                               "transmural pressure, mmHg", "volume, mL", true);
+    struct chart *chart = step_chart(survey->step, "The three laws, each at its best fit",
+                                     "transmural pressure, mmHg", "volume, mL", true);
     for (data.law = 0; data.law < LAW_KIND_COUNT; data.law++) {
         struct law law = law_of(&data, fits[data.law].parameters);
         for (size_t i = 0; i < CURVE_POINTS; i++)
             ml[i] = law_volume_ml(&law, mmhg[i] = 2 * (double)i - 100);
-        chart_arrays(chart, data.law == best ? "line" : "dashed", law_kind_names[data.law], mmhg, 0,
-                     ml, CURVE_POINTS);
+        chart_thinned_series(chart, data.law == best ? SERIES_LINE : SERIES_DASHED,
+                             law_kind_names[data.law], mmhg, 0, ml, CURVE_POINTS);
     }
     data.law = best;
     residuals(fits[best].parameters, &data, left);
     if (!data.cuff)
-        chart_arrays(chart, "points", "ultrasound", data.line, 0, data.measured, data.count);
+        chart_thinned_series(chart, SERIES_POINTS, "ultrasound", data.line, 0, data.measured,
+                             data.count);
     chart = step_chart(survey->step,
                        data.cuff ? "The cuff's oscillations, and what the best law leaves of them"
                                  : "Residuals of the best law",
                        data.cuff ? "time, s" : "transmural pressure, mmHg",
                        data.cuff ? "mmHg" : "mL", true);
     if (data.cuff)
-        chart_arrays(chart, "line", "measured", NULL, 1.0 / SAMPLE_HZ, data.measured, data.count);
-    chart_arrays(chart, data.cuff ? "line" : "points", "residual", data.cuff ? NULL : data.line,
-                 1.0 / SAMPLE_HZ, left, data.count);
+        chart_thinned_series(chart, SERIES_LINE, "measured", NULL, 1.0 / SAMPLE_HZ, data.measured,
+                             data.count);
+    chart_thinned_series(chart, data.cuff ? SERIES_LINE : SERIES_POINTS, "residual",
+                         data.cuff ? NULL : data.line, 1.0 / SAMPLE_HZ, left, data.count);
     free(left);
 }
 
@@ -321,11 +324,10 @@ static void fit_laws(struct survey *survey, struct curve_data data)
     state_parameters(survey, &data, &fits[best]);
     state_consequences(survey, &data, &law);
     for (int mm = 0; data.cuff && mm <= LAW_LENGTH_MM / 2; mm += 4) {
-        json_t *tissue = json_put_object(survey->phantom, "tissue");
-        json_array_append_new(json_put_array(tissue, "position_mm"), json_integer(mm));
-        json_array_append_new(
-            json_put_array(tissue, "transmission"),
-            json_rounded(transmission(fits[best].parameters, mm / (LAW_LENGTH_MM / 2))));
+        struct settings *tissue = settings_section(survey->phantom, "tissue");
+        double share = transmission(fits[best].parameters, mm / (LAW_LENGTH_MM / 2));
+        settings_append_exact(tissue, "position_mm", mm);
+        settings_append_exact(tissue, "transmission", round_as_stored(share));
     }
     if (data.cuff)
         step_value(survey->step, "tissue_transmission",

@@ -96,17 +96,19 @@ static void calibrate(struct survey *survey, enum channel channel, const struct 
                   {"r", "", r, NAN},
                   {"hysteresis", "mmHg", hysteresis, NAN},
                   {"uncertainty", "mmHg", uncertainty, NAN}};
-    json_t *stored = json_put_object(json_put_object(survey->phantom, "calibration"), name);
+    struct settings *stored =
+        settings_section(settings_section(survey->phantom, "calibration"), name);
     char label[80], key[80];
     for (size_t i = 0; i < COUNT_OF(values); i++) {
         snprintf(label, sizeof label, "%s: %s", name, values[i].label);
         snprintf(key, sizeof key, "%s_%s", name, values[i].label);
         step_value(survey->step, i == 1 ? "" : key, label, values[i].value, values[i].uncertainty,
                    values[i].unit); // zeroing removes an offset's drift
-        json_put_number(stored, values[i].label, values[i].value);
+        settings_put_number(stored, values[i].label, values[i].value);
     }
-    json_object_set_new(stored, "date", json_printf("%.10s", clock_date().text));
-    json_object_set(json_at(survey->rig.used, "daq.calibration"), name, stored);
+    settings_put_text(stored, "date", pool_printf(survey->step->pool, "%.10s", clock_date().text));
+    settings_put(settings_section(settings_section(survey->rig.used, "daq"), "calibration"), name,
+                 stored);
     survey->rig.calibrations[channel] =
         (struct calibration){clamp(line.slope, 0.5, 2), line.offset};
 
@@ -121,10 +123,10 @@ static void calibrate(struct survey *survey, enum channel channel, const struct 
                   "then replace it.",
                   name);
     snprintf(label, sizeof label, "%s: residuals", name);
-    json_t *chart =
+    struct chart *chart =
         step_chart(survey->step, label, "reference, mmHg", "reference \u2212 fit, mmHg", false);
-    chart_arrays(chart, "points", NULL, points->y, 0, residuals, points->count);
-    chart_rule(chart, 'y', 0, false, "%s", "");
+    chart_thinned_series(chart, SERIES_POINTS, NULL, points->y, 0, residuals, points->count);
+    chart_rule(chart, ALONG_Y, 0, false, "%s", "");
     free(residuals);
 }
 
@@ -206,14 +208,14 @@ static bool gauge_tonometer(struct survey *survey, struct columns *points, struc
     return true;
 }
 
-static struct line plot_line(json_t *chart, const double *x, const double *y, size_t count)
+static struct line plot_line(struct chart *chart, const double *x, const double *y, size_t count)
 {
     struct line line = series_line(x, y, count);
     double ends[] = {series_min(x, count), series_max(x, count)};
-    chart_arrays(chart, "points", "measured", x, 0, y, count);
-    chart_arrays(chart, "line", "fit", ends, 0,
-                 (double[]){line.offset + line.slope * ends[0], line.offset + line.slope * ends[1]},
-                 2);
+    chart_thinned_series(chart, SERIES_POINTS, "measured", x, 0, y, count);
+    chart_thinned_series(
+        chart, SERIES_LINE, "fit", ends, 0,
+        (double[]){line.offset + line.slope * ends[0], line.offset + line.slope * ends[1]}, 2);
     return line;
 }
 
@@ -225,7 +227,7 @@ bool survey_tonometer(struct survey *survey, struct error *error)
                                 : (struct columns){mmhg, volts, survey->session.gauge_count};
     if (!survey->tonometer_table.count && !gauge_tonometer(survey, &points, error))
         return false;
-    json_t *step = survey->step;
+    struct step *step = survey->step;
     struct line line =
         plot_line(step_chart(step, "Pressure channel", "chamber pressure, mmHg", "V", false),
                   points.x, points.y, points.count);

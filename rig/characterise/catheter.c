@@ -1,4 +1,5 @@
 // The catheter's natural frequency and damping.
+#include "common/rounding.h"
 #include "common/series.h"
 #include "rig/characterise/survey.h"
 
@@ -12,7 +13,7 @@
 
 static void report_mode(struct survey *survey, struct mode mode, struct mode doubt)
 {
-    json_t *step = survey->step;
+    struct step *step = survey->step;
     if (mode.natural_hz > HIGHEST_SEEN_HZ) {
         step_note(step,
                   "The catheter shows no resonance below %g Hz, as a sensor at its tip would. Its "
@@ -23,14 +24,18 @@ static void report_mode(struct survey *survey, struct mode mode, struct mode dou
     step_value(step, "catheter_natural_hz", "Natural frequency", mode.natural_hz, doubt.natural_hz,
                "Hz");
     step_value(step, "catheter_damping", "Damping", mode.damping, doubt.damping, "");
-    survey_set(survey, "catheter", "natural_hz", clamp(mode.natural_hz, 3, 300));
-    survey_set(survey, "catheter", "damping", clamp(mode.damping, 0.02, 3));
+    survey->catheter.natural_hz = round_as_stored(clamp(mode.natural_hz, 3, 300));
+    survey->catheter.damping = round_as_stored(clamp(mode.damping, 0.02, 3));
+    survey_set(survey, "catheter", "natural_hz", survey->catheter.natural_hz);
+    survey_set(survey, "catheter", "damping", survey->catheter.damping);
     if (catheter_shows_bubble(mode)) {
-        json_t *warning = json_printf("the catheter's %.1f Hz and damping of %.2f are the signs of "
-                                      "an air bubble; flush the line, and measure again",
-                                      mode.natural_hz, mode.damping);
-        step_note(step, "Warning: %s.", json_text(warning));
-        json_array_append_new(json_put_array(survey->record, "warnings"), warning);
+        const char *warning =
+            pool_printf(step->pool,
+                        "the catheter's %.1f Hz and damping of %.2f are the signs of "
+                        "an air bubble; flush the line, and measure again",
+                        mode.natural_hz, mode.damping);
+        step_note(step, "Warning: %s.", warning);
+        texts_add(step->pool, &survey->record->warnings, "%s", warning);
     }
 }
 

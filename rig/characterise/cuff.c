@@ -25,10 +25,10 @@ static void plot_probe(struct survey *survey, const struct cuff_study *study)
     cuff_fit_predict(&study->model, study->fit.blocks, count, predicted);
     for (size_t i = 0; i < count; i++)
         measured[i] = study->fit.blocks[i].sensor_mmhg;
-    json_t *chart = step_chart(survey->step, "The probe, and the model half a second ahead",
-                               "time, s", "mmHg", true);
-    chart_arrays(chart, "line", "measured", NULL, CUFF_BLOCK_S, measured, count);
-    chart_arrays(chart, "dashed", "fit", NULL, CUFF_BLOCK_S, predicted, count);
+    struct chart *chart = step_chart(survey->step, "The probe, and the model half a second ahead",
+                                     "time, s", "mmHg", true);
+    chart_thinned_series(chart, SERIES_LINE, "measured", NULL, CUFF_BLOCK_S, measured, count);
+    chart_thinned_series(chart, SERIES_DASHED, "fit", NULL, CUFF_BLOCK_S, predicted, count);
     free(measured);
     free(predicted);
 }
@@ -42,15 +42,16 @@ static void plot_curves(struct survey *survey, const struct cuff_model *model)
         bleed[i] = cuff_most_rate(model, CUFF_BY_BLEED, i * mmhg_step);
         valve[i] = model->bleed_mmhg_s * cuff_bleed_opening(model, i * drive_step, CUFF_RATED_MMHG);
     }
-    json_t *chart = step_chart(survey->step, "The fastest that the cuff can change",
-                               "cuff pressure, mmHg", "mmHg/s", false);
-    chart_arrays(chart, "line", "pump", NULL, mmhg_step, pump, CURVE_POINTS);
-    chart_arrays(chart, "dashed", "bleed valve", NULL, mmhg_step, bleed, CURVE_POINTS);
+    struct chart *chart = step_chart(survey->step, "The fastest that the cuff can change",
+                                     "cuff pressure, mmHg", "mmHg/s", false);
+    chart_thinned_series(chart, SERIES_LINE, "pump", NULL, mmhg_step, pump, CURVE_POINTS);
+    chart_thinned_series(chart, SERIES_DASHED, "bleed valve", NULL, mmhg_step, bleed, CURVE_POINTS);
     chart = step_chart(survey->step, "Bleed valve, scaled to 100 mmHg", "drive", "mmHg/s", false);
-    chart_arrays(chart, "line", "fit", NULL, drive_step, valve, CURVE_POINTS);
+    chart_thinned_series(chart, SERIES_LINE, "fit", NULL, drive_step, valve, CURVE_POINTS);
 }
 
-static void report_model(json_t *step, const struct cuff_model *model, const struct cuff_model *sd)
+static void report_model(struct step *step, const struct cuff_model *model,
+                         const struct cuff_model *sd)
 {
     step_value(step, "cuff_inflate_mmhg_s", "Inflation at full drive, from empty, with no slack",
                model->inflate_mmhg_s,
@@ -70,7 +71,7 @@ static void report_model(json_t *step, const struct cuff_model *model, const str
                model->cooling_share, NAN, "");
 }
 
-static void check_control(json_t *step, const struct cuff_study *study)
+static void check_control(struct step *step, const struct cuff_study *study)
 {
     if (!step_check(step, "Cuff rate error in a trial deflation, per cent",
                     study->trial.falling_percent, AT_MOST, PLAN_CUFF_RATE_PERCENT, 0))
@@ -85,7 +86,7 @@ static void check_control(json_t *step, const struct cuff_study *study)
 static void report_volume(struct survey *survey, const struct cuff_model *model,
                           const struct cuff_model *sd)
 {
-    json_t *step = survey->step;
+    struct step *step = survey->step;
     double volume = scale_cuff_ml(survey);
     if (!scale_is_stated(survey))
         step_note(step,
@@ -166,10 +167,11 @@ static bool find_leak(struct survey *survey, const struct cuff_model *model, str
     if (!step_check(survey->step, "Cuff leak, mmHg/min", leak, AT_MOST,
                     survey->session.most_leak_mmhg_min, 1))
         step_note(survey->step, "The cuff leaks; check its hoses, and the seats of the valves.");
-    json_t *chart = step_chart(survey->step, "The sealed cuff", "time, s", "mmHg", true);
-    chart_arrays(chart, "line", "measured", NULL, TICK_S, cuff + span.from, span_length(span));
-    chart_arrays(chart, "dashed", "fit", NULL, LEAK_S,
-                 (double[]){line.offset, line.offset + line.slope * LEAK_S * TICK_HZ}, 2);
+    struct chart *chart = step_chart(survey->step, "The sealed cuff", "time, s", "mmHg", true);
+    chart_thinned_series(chart, SERIES_LINE, "measured", NULL, TICK_S, cuff + span.from,
+                         span_length(span));
+    chart_thinned_series(chart, SERIES_DASHED, "fit", NULL, LEAK_S,
+                         (double[]){line.offset, line.offset + line.slope * LEAK_S * TICK_HZ}, 2);
     return true;
 }
 
@@ -181,8 +183,10 @@ bool survey_cuff(struct survey *survey, struct error *error)
     if (studied)
         plot_probe(survey, &study);
     free(study.fit.blocks);
-    if (!studied || !survey_keep(survey, error) ||
-        !survey_set_model(survey, "cuff", cuff_model_json(model), error))
+    if (!studied || !survey_keep(survey, error))
+        return false;
+    phantom_put_cuff(survey->phantom, model);
+    if (!survey_adopt_models(survey, error))
         return false;
     report_model(survey->step, model, &study.sd);
     plot_curves(survey, model);
@@ -226,12 +230,12 @@ bool survey_arm(struct survey *survey, struct error *error)
             closing_cuff = mix(cuff[i - 1], cuff[i],
                                (distal[i - 1] - distal[0] / 2) / (distal[i - 1] - distal[i]));
     }
-    json_t *chart = step_chart(survey->step, "Line pressures as the cuff steps up",
-                               "cuff pressure, mmHg", "mmHg", true);
+    struct chart *chart = step_chart(survey->step, "Line pressures as the cuff steps up",
+                                     "cuff pressure, mmHg", "mmHg", true);
     for (size_t i = 0; i < COUNT_OF(shown); i++)
         if (capture->traces[shown[i]])
-            chart_arrays(chart, i ? "line" : "points", channel_labels[shown[i]], cuff, 0,
-                         means[shown[i]], ARM_STEPS);
+            chart_thinned_series(chart, i ? SERIES_LINE : SERIES_POINTS, channel_labels[shown[i]],
+                                 cuff, 0, means[shown[i]], ARM_STEPS);
     survey->closing_mmhg = ARM_LINE_MMHG - closing_cuff;
     step_value(survey->step, "arm_closing_cuff_mmhg",
                "Cuff pressure that halves the distal pressure, with 90 mmHg in the line",

@@ -67,7 +67,7 @@ static void set_bleed(struct survey *survey, const struct cuff_model *model)
     if (model->bleed_least > 0) {
         // Where the line through the longer pulses' flows meets zero.
         double lost_share = (threshold - model->bleed_least) / (1 - model->bleed_least);
-        json_object_set_new(json_put_object(survey->phantom, "cuff"), "bleed_on_off", json_true());
+        settings_put_flag(settings_section(survey->phantom, "cuff"), "bleed_on_off", true);
         survey_set(survey, "cuff", "bleed_pull_in_ms", clamp(lost_share * PULSE_PERIOD_MS, 0, 30));
         return;
     }

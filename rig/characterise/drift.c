@@ -13,31 +13,23 @@ struct footing {
     bool may_be_bent; // an arctangent law that was fitted with the cuff's volume held at a guess
 };
 
-// The value (0) or the uncertainty (1). A file that was read holds them as text.
-static double measured_at(const json_t *phantom, const char *key, size_t index)
+static bool follows_law(const struct phantom *phantom, enum artery_law law)
 {
-    const json_t *item = json_array_get(json_object_get(json_at(phantom, "measured"), key), index);
-    double value;
-    if (json_is_number(item))
-        return json_number_value(item);
-    if (text_number(json_text(item), &value))
-        return value;
-    return NAN;
+    return phantom->describes_artery && phantom->twin.artery.law == law;
 }
 
-static struct footing footing_of(const json_t *phantom)
+static struct footing footing_of(const struct phantom *phantom)
 {
-    bool assumed =
-        phantom_assumes(phantom, "cuff.pump_ml_s") || phantom_assumes(phantom, "cuff.volume_ml");
-    bool from_ultrasound = !json_at(phantom, "tissue");
-    struct footing footing = {.cuff_true = json_at(phantom, "cuff") && !assumed};
+    bool assumed = texts_hold(&phantom->assumed, "cuff.pump_ml_s") ||
+                   texts_hold(&phantom->assumed, "cuff.volume_ml");
+    bool from_ultrasound = !phantom->describes_tissue;
+    struct footing footing = {.cuff_true = phantom->describes_cuff && !assumed};
     footing.artery_true = footing.cuff_true || from_ultrasound;
-    footing.cuff_ml = measured_at(phantom, "artery_cuff_ml", 0);
+    footing.cuff_ml = phantom_measured(phantom, "artery_cuff_ml").value;
     if (isnan(footing.cuff_ml) && !from_ultrasound) {
         // A file from before that key.
-        footing.cuff_ml = measured_at(phantom, "cuff_volume_ml", 0);
-        footing.may_be_bent =
-            !footing.cuff_true && json_text_is(phantom, "artery.law", "arctangent");
+        footing.cuff_ml = phantom_measured(phantom, "cuff_volume_ml").value;
+        footing.may_be_bent = !footing.cuff_true && follows_law(phantom, LAW_ARCTANGENT);
     }
     return footing;
 }
@@ -58,9 +50,10 @@ static double scale_power(const char *key, bool linear)
 }
 
 // The factor that puts an earlier value on today's scale; NaN if the two cannot be compared.
-static double rescaling(const struct survey *survey, const char *key)
+static double rescaling(const struct phantom *earlier, const struct phantom *today, const char *key)
 {
-    struct footing then = footing_of(survey->earlier.used), now = footing_of(survey->phantom);
+    struct footing then = footing_of(earlier);
+    struct footing now = footing_of(today);
     // On an assumed scale, a change of the cuff's size shows in its rates.
     if (text_equal(key, "cuff_volume_ml") || text_equal(key, "cuff_compliance_ml_mmhg"))
         return then.cuff_true && now.cuff_true ? 1 : NAN;
@@ -71,7 +64,7 @@ static double rescaling(const struct survey *survey, const char *key)
     // The tissue's share bends far less, so it is dropped only if the guess is known to be wrong.
     if (then.may_be_bent && !same_scale && !isnan(ratio) && text_starts(key, "tissue_"))
         return NAN;
-    double power = scale_power(key, json_text_is(survey->earlier.used, "artery.law", "linear"));
+    double power = scale_power(key, follows_law(earlier, LAW_LINEAR));
     if (power == 0 || (then.artery_true && now.artery_true))
         return 1;
     return pow(ratio, power);
@@ -79,21 +72,22 @@ static double rescaling(const struct survey *survey, const char *key)
 
 // Reports the change in one value. Returns the per cent by which it exceeds the uncertainties, or
 // NaN if it was not compared.
-static double compare(struct survey *survey, const char *key, struct buffer *left_out)
+static double compare(struct survey *survey, const struct phantom *today, struct measured_value now,
+                      struct buffer *left_out)
 {
-    const json_t *earlier = survey->earlier.used;
-    double was = measured_at(earlier, key, 0), was_uncertainty = measured_at(earlier, key, 1);
+    const char *key = now.key;
+    double was = phantom_measured(&survey->earlier, key).value;
+    double was_uncertainty = phantom_measured(&survey->earlier, key).uncertainty;
     if (isnan(was) || isnan(was_uncertainty) || was == 0)
         return NAN;
-    double factor = rescaling(survey, key);
+    double factor = rescaling(&survey->earlier, today, key);
     if (isnan(factor)) {
-        buffer_printf(left_out, "%s%s", left_out->text ? ", " : "", key);
+        buffer_put_item(left_out, ", ", key);
         return NAN;
     }
     was *= factor;
-    double change = 100 * (measured_at(survey->phantom, key, 0) - was) / fabs(was);
-    double doubt =
-        100 * hypot(factor * was_uncertainty, measured_at(survey->phantom, key, 1)) / fabs(was);
+    double change = 100 * (now.value - was) / fabs(was);
+    double doubt = 100 * hypot(factor * was_uncertainty, now.uncertainty) / fabs(was);
     char label[96];
     snprintf(label, sizeof label, "%s, from %.4g", key, was);
     step_value(survey->step, "", label, round(10 * change) / 10 + 0.0, doubt, "%");
@@ -103,38 +97,48 @@ static double compare(struct survey *survey, const char *key, struct buffer *lef
     return fmax(fabs(change) - doubt, 0);
 }
 
-bool survey_drift(struct survey *survey, struct error *error)
+static void report_drift(struct survey *survey, const struct phantom *today)
 {
-    (void)error;
-    json_t *step = survey->step;
+    struct step *step = survey->step;
     step_note(step,
               "Against the characterisation of %s. A change counts only for as far as it exceeds "
               "the two uncertainties. Where a scale is assumed, the artery's size is compared as a "
               "share of the cuff's.",
-              json_text_at(survey->earlier.used, "date"));
-    const char *key;
-    json_t *value;
+              text_or(survey->earlier.date, ""));
+
     struct buffer left_out = {0};
     double worst = NAN;
-    json_object_foreach (json_at(survey->phantom, "measured"), key, value)
-        if (!text_equal(key, "artery_cuff_ml")) // the scale itself
-            worst = fmax(worst, compare(survey, key, &left_out));
+    for (size_t i = 0; i < today->measured_count; i++)
+        if (!text_equal(today->measured[i].key, "artery_cuff_ml")) // the scale itself
+            worst = fmax(worst, compare(survey, today, today->measured[i], &left_out));
     if (left_out.text)
         step_note(step, "Not compared, as they rest on an assumed scale: %s.", left_out.text);
     free(left_out.text);
 
-    const char *law = json_text_at(survey->phantom, "artery.law");
-    const char *earlier_law = json_text_at(survey->earlier.used, "artery.law");
-    if (*law && *earlier_law && !text_equal(law, earlier_law))
-        step_note(step, "The artery's law has changed from %s to %s.", earlier_law, law);
+    const struct phantom *earlier = &survey->earlier;
+    if (today->describes_artery && earlier->describes_artery &&
+        !follows_law(earlier, today->twin.artery.law))
+        step_note(step, "The artery's law has changed from %s to %s.",
+                  artery_law_names[earlier->twin.artery.law],
+                  artery_law_names[today->twin.artery.law]);
     if (step_check(step, "Largest drift, per cent", worst, AT_MOST,
                    survey->session.most_drift_percent, 1))
-        return true;
+        return;
     if (isnan(worst))
         step_note(step, "Nothing was measured in both sessions; add the steps that are to be "
                         "compared.");
     else
         step_note(step, "The bench has changed. Use the new phantom.yaml from now on, and recast "
                         "the arm if the artery is the cause.");
-    return true;
+}
+
+// Today's figures are read back as a phantom, so that both sides come the same way.
+bool survey_drift(struct survey *survey, struct error *error)
+{
+    struct phantom today = {0};
+    bool sound = phantom_from_settings(&today, survey->phantom, error);
+    if (sound)
+        report_drift(survey, &today);
+    phantom_free(&today);
+    return sound;
 }

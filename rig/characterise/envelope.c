@@ -7,6 +7,8 @@
 #include "rig/bench/identification.h"
 #include "rig/characterise/survey.h"
 
+#include <string.h>
+
 #define LEAST_PEAK_MMHG 0.25 // the built-in estimators give up at 0.15
 #define HUMAN_PEAK_MMHG 0.5
 #define MOTION_HZ 2.3
@@ -24,7 +26,7 @@ static bool play_sweep(struct survey *survey, struct pulse pulse, struct acquisi
 }
 
 // Returns the envelope's peak, or 0 if it has none.
-static double measure_envelope(struct survey *survey, json_t *chart, const char *name)
+static double measure_envelope(struct survey *survey, struct chart *chart, const char *name)
 {
     const struct capture *capture = &survey->bench->capture;
     struct span sweep = capture_phases(capture, PHASE_SWEEP, PHASE_SWEEP);
@@ -36,8 +38,9 @@ static double measure_envelope(struct survey *survey, json_t *chart, const char 
     const struct envelope *envelope = &gram->envelope;
     for (int at = envelope->low; at <= envelope->high; at++)
         mmhg[at] = at;
-    chart_arrays(chart, "line", name, mmhg + envelope->low, 0, envelope->at + envelope->low,
-                 (size_t)envelope->high - (size_t)envelope->low + 1);
+    chart_thinned_series(chart, SERIES_LINE, name, mmhg + envelope->low, 0,
+                         envelope->at + envelope->low,
+                         (size_t)envelope->high - (size_t)envelope->low + 1);
     const struct {
         const char *key, *label, *unit;
         double value, uncertainty;
@@ -68,7 +71,7 @@ bool survey_envelope(struct survey *survey, struct error *error)
 {
     static const struct pulse pulses[] = {
         {100, 60, 72, 0.36}, {120, 80, 72, 0.36}, {160, 100, 72, 0.36}};
-    json_t *chart =
+    struct chart *chart =
         step_chart(survey->step, "Envelopes", "cuff pressure, mmHg", "pulse size, mmHg", true);
     double peaked = 0, smallest = INFINITY;
     for (size_t i = 0; i < COUNT_OF(pulses); i++) {
@@ -100,7 +103,8 @@ bool survey_envelope(struct survey *survey, struct error *error)
                tube.gain, 0.02 * tube.gain, "");
     step_note(survey->step, "A virtual artery can still make this phantom readable; what it needs "
                             "is stored in phantom.yaml.");
-    return survey_set_model(survey, "tube", tube_model_json(&tube), error);
+    phantom_put_tube(survey->phantom, &tube);
+    return survey_adopt_models(survey, error);
 }
 
 static bool has_film(const struct survey *survey, enum channel film)
@@ -156,9 +160,9 @@ bool survey_piezo(struct survey *survey, struct error *error)
     if (!play_sweep(survey, (struct pulse){130, 70, 60, 0.28},
                     (struct acquisition){.channels = PIEZO_CHANNELS}, error))
         return false;
-    json_t *gains =
-               step_chart(survey->step, "From cuff to film, at rest: gain", "Hz", "V/mmHg", false),
-           *phases = step_chart(survey->step, "Phase", "Hz", "degrees", false);
+    step_chart(survey->step, "From cuff to film, at rest: gain", "Hz", "V/mmHg", false);
+    struct chart *phases = step_chart(survey->step, "Phase", "Hz", "degrees", false);
+    struct chart *gains = &survey->step->charts[0]; // which adding the second may have moved
     for (enum channel film = CHANNEL_PIEZO_ARTERY; film <= CHANNEL_PIEZO_TRICEPS; film++) {
         if (!has_film(survey, film))
             continue;
@@ -169,8 +173,8 @@ bool survey_piezo(struct survey *survey, struct error *error)
             phase[k] = carg(response) * 180 / M_PI;
         }
         const char *name = channel_labels[film];
-        chart_arrays(gains, "line", name + strlen("piezo_"), hz, 0, gain, HARMONICS);
-        chart_arrays(phases, "line", name + strlen("piezo_"), hz, 0, phase, HARMONICS);
+        chart_thinned_series(gains, SERIES_LINE, name + strlen("piezo_"), hz, 0, gain, HARMONICS);
+        chart_thinned_series(phases, SERIES_LINE, name + strlen("piezo_"), hz, 0, phase, HARMONICS);
         char key[48], label[64];
         snprintf(key, sizeof key, "%s_v_mmhg", name);
         snprintf(label, sizeof label, "%s at rest, at 1 Hz", name);

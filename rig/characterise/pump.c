@@ -52,8 +52,9 @@ static void plot_model(struct survey *survey, const struct lumped_fit *fit)
     for (size_t i = 0; i < CHART_POINTS; i++)
         y[i] = resting_mmhg + lumped_pressure(model, x[i] = survey->bench->bridge.max_duty *
                                                             (double)i / (CHART_POINTS - 1));
-    chart_arrays(step_chart(survey->step, "Pump map", "duty", "steady pressure, mmHg", false),
-                 "line", NULL, x, 0, y, CHART_POINTS);
+    chart_thinned_series(
+        step_chart(survey->step, "Pump map", "duty", "steady pressure, mmHg", false), SERIES_LINE,
+        NULL, x, 0, y, CHART_POINTS);
     if (!fit->describes_bench) {
         free(fitted);
         return;
@@ -67,10 +68,10 @@ static void plot_model(struct survey *survey, const struct lumped_fit *fit)
         }
         measured[i] = y[i] + 10 * log10(seen / expected);
     }
-    json_t *chart =
+    struct chart *chart =
         step_chart(survey->step, "From duty to catheter, at 100 mmHg", "Hz", "gain, dB", false);
-    chart_arrays(chart, "points", "measured", x, 0, measured, CHART_POINTS);
-    chart_arrays(chart, "line", "fit", x, 0, y, CHART_POINTS);
+    chart_thinned_series(chart, SERIES_POINTS, "measured", x, 0, measured, CHART_POINTS);
+    chart_thinned_series(chart, SERIES_LINE, "fit", x, 0, y, CHART_POINTS);
     survey_plot_fit(survey, "The probe", catheter, fitted, count);
     free(fitted);
 }
@@ -96,12 +97,12 @@ static void find_reach(struct survey *survey, const struct pump_model *model)
         }
         highest[i] = floor(low);
     }
-    json_t *chart =
+    struct chart *chart =
         step_chart(survey->step,
                    "With the cuff empty: the highest SBP over a DBP of 60 that the pump can follow",
                    "pulse rate, bpm", "SBP, mmHg", true);
-    chart_arrays(chart, "line", NULL, rates, 0, highest, COUNT_OF(rates));
-    chart_rule(chart, 'y', REACH_DBP_MMHG, false, "DBP");
+    chart_thinned_series(chart, SERIES_LINE, NULL, rates, 0, highest, COUNT_OF(rates));
+    chart_rule(chart, ALONG_Y, REACH_DBP_MMHG, false, "DBP");
     step_note(survey->step,
               "The highest SBP allows %g mmHg RMS for the pump's own limits, and stays within the "
               "rig's. Under a cuff, an artery that loads the pump can lower it far.",
@@ -165,8 +166,8 @@ static void describe_to_twin(struct survey *survey, const struct lumped_model *m
     survey_set(survey, "motor", "load_nm_s2",
                clamp(model->motor.quadratic * torque / square(speed), 0, 1e-4));
     survey_set(survey, "motor", "friction_nm", clamp(model->motor.dead_band * torque, 0, 1));
-    json_put_count(json_at(survey->phantom, "motor"), "pwm_steps",
-                   larger(survey->bench->bridge.steps, 16));
+    settings_put_count(settings_section(survey->phantom, "motor"), "pwm_steps",
+                       larger(survey->bench->bridge.steps, 16));
     survey_assume(survey, "circuit", "bypass_mmhg_s_ml", ASSUMED_BYPASS_MMHG_S_ML);
     survey_assume(survey, "circuit", "artery_mmhg_s_ml", ASSUMED_ARTERY_MMHG_S_ML);
     survey_set(survey, "circuit", "head_mmhg_s2",
@@ -202,7 +203,7 @@ static void report_lumped(struct survey *survey, const struct lumped_fit *to_cat
     double lag_ms = 1000 * motor->inertia_s / (motor->linear + 20 * motor->quadratic);
     // Where the two resonances leave more than noise, the truth can be that much further off.
     double unlike = UNLIKE_SHARE_PER_MMHG * fmax(circuit.model.residual_mmhg - NOISE_MMHG, 0);
-    json_t *step = survey->step;
+    struct step *step = survey->step;
     step_value(step, "pump_dead_band", "Dead band", motor->dead_band,
                uncertainty_of(1, sd->motor.dead_band, 0.003 + unlike / 5), "duty");
     step_value(
@@ -226,7 +227,7 @@ static void plot_inverse(struct survey *survey, const struct inverse_model *mode
         const char *name;
         double cuff_mmhg;
     } states[] = {{"artery open", 0}, {"at its softest", 92}, {"shut", 180}};
-    json_t *chart =
+    struct chart *chart =
         step_chart(survey->step, "From head to arm, at 100 mmHg", "Hz", "gain, dB", false);
     for (size_t s = 0; s < (model->artery_measured ? COUNT_OF(states) : 1); s++) {
         struct operating_point point = inverse_linearise(model, 100, states[s].cuff_mmhg);
@@ -235,14 +236,14 @@ static void plot_inverse(struct survey *survey, const struct inverse_model *mode
             hz[i] = 0.3 * (double)(i + 1);
             gain_db[i] = 20 * log10(steady / cabs(inverse_response(&point, hz[i])));
         }
-        chart_arrays(chart, "line", states[s].name, hz, 0, gain_db, CHART_POINTS);
+        chart_thinned_series(chart, SERIES_LINE, states[s].name, hz, 0, gain_db, CHART_POINTS);
     }
 }
 
 static void report_inverse(struct survey *survey)
 {
     const struct pump_study *study = &survey->study;
-    json_t *step = survey->step;
+    struct step *step = survey->step;
     step_word(step, "control_sensor", "The loop plays to the sensor",
               channel_labels[study->model.sensor]);
     step_value(step, "model_residual", "What the controller's model leaves of its own data, RMS",

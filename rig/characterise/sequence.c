@@ -1,12 +1,15 @@
 // Runs a session's steps in order, and writes phantom.yaml and the report.
 #include "common/clock.h"
 #include "common/memory.h"
-#include "reports/record.h"
+#include "common/text.h"
+#include "reports/record/file.h"
 #include "rig/bench/identification.h"
 #include "rig/characterise/survey.h"
 #include "rig/loop/interrupt.h"
+#include "rig/store/bench_facts.h"
 #include "rig/store/finish.h"
-#include "rig/store/zero_record.h"
+#include "rig/store/stop.h"
+#include "rig/ui/message.h"
 
 static const struct {
     const char *title;
@@ -42,7 +45,7 @@ static const char *obstacle(const struct survey *survey, enum session_step step)
         return "the rig has no cuff pump and valves";
     if (steps[step].needs_cuff && rig->limits.cuff_mmhg < 215)
         return "it needs a daq.limits.cuff_mmhg of 215";
-    return step == STEP_DRIFT && !json_at(survey->earlier.used, "measured")
+    return step == STEP_DRIFT && survey->earlier.measured_count == 0
                ? "there is no earlier characterisation to compare with"
                : NULL;
 }
@@ -58,17 +61,16 @@ static bool choose_steps(struct survey *survey, struct error *error)
                         session->path, step_names[step], why);
         if (why) {
             session->steps &= ~(1U << step);
-            json_array_append_new(
-                json_put_array(survey->record, "warnings"),
-                json_printf("the %s step was passed over, as %s", step_names[step], why));
+            texts_add(survey->record->pool, &survey->record->warnings,
+                      "the %s step was passed over, as %s", step_names[step], why);
         }
         planned += session->steps >> step & 1U;
     }
-    json_array_clear(json_at(session->used, "steps"));
+    settings_put_list(session->used, "steps");
     for (enum session_step step = 0; step < STEP_COUNT; step++)
         if (session->steps & 1U << step)
-            json_array_append_new(json_at(session->used, "steps"), json_string(step_names[step]));
-    json_put_count(survey->record, "planned_steps", planned);
+            settings_append_text(session->used, "steps", step_names[step]);
+    survey->record->planned_steps = planned;
     return true;
 }
 
@@ -80,15 +82,17 @@ static bool prepare(struct survey *survey, const char *name, const struct run_op
         !rig_load(&survey->rig, options->rig, RIG_TO_RUN, error) ||
         !survey_read_tables(survey, error))
         return false;
-    if (options->overrides.has_seed)
-        json_put_count(session->used, "seed", session->seed = options->overrides.seed);
+    if (options->overrides.has_seed) {
+        session->seed = options->overrides.seed;
+        settings_put_count(session->used, "seed", session->seed);
+    }
     if (options->overrides.operator_name)
-        json_put_text(session->used, "operator", options->overrides.operator_name);
-    survey->record = record_new("characterisation", json_text_at(session->used, "name"));
-    json_object_set(survey->record, "protocol", session->used);
-    json_object_set(survey->record, "rig", survey->rig.used);
-    const char *earlier =
-        session->earlier ? session->earlier : json_text_at(survey->rig.used, "phantom");
+        settings_put_text(session->used, "operator", options->overrides.operator_name);
+    survey->record = record_new(RECORD_CHARACTERISATION, session->name);
+    if (!record_set_protocol(survey->record, session->used, error) ||
+        !record_set_rig(survey->record, survey->rig.used, error))
+        return false;
+    const char *earlier = text_or(session->earlier, survey->rig.phantom_path);
     double highest = session->gauge_mmhg[session->gauge_count - 1];
     bool gauged = session->steps & 1U << STEP_CALIBRATION &&
                   !(survey->tables[CHANNEL_CATHETER].count && survey->tables[CHANNEL_CUFF].count);
@@ -97,20 +101,21 @@ static bool prepare(struct survey *survey, const char *name, const struct run_op
                     "%s: calibration: %g mmHg is too near the rig's limits; lower calibration.at "
                     "in a session file, which 'pulserig new session FILE' writes",
                     session->path, highest);
-    return (!*earlier || phantom_load(&survey->earlier, earlier, error)) &&
+    return (!earlier || phantom_load(&survey->earlier, earlier, error)) &&
            choose_steps(survey, error);
 }
 
 // Every number that a step found, for a later session to measure drift against.
 static void note_measured(struct survey *survey)
 {
-    size_t index;
-    json_t *value;
-    json_array_foreach (json_at(survey->step, "values"), index, value)
-        if (json_at(value, "uncertainty") && *json_text_at(value, "key"))
-            json_object_set_new(
-                json_put_object(survey->phantom, "measured"), json_text_at(value, "key"),
-                json_pack("[OO]", json_at(value, "value"), json_at(value, "uncertainty")));
+    for (size_t i = 0; i < survey->step->value_count; i++) {
+        const struct step_value *found = &survey->step->values[i];
+        if (!*found->key || isnan(found->value) || isnan(found->uncertainty))
+            continue;
+        const double both[] = {found->value, found->uncertainty};
+        settings_put_numbers(settings_section(survey->phantom, "measured"), found->key, both,
+                             COUNT_OF(both));
+    }
 }
 
 // The steps need models to hold a pressure with; those of the pump and cuff steps then replace
@@ -130,33 +135,43 @@ static bool first_models(struct survey *survey, struct error *error)
     live_announce(survey->live, "%s", "Identifying the bench");
     bool sweeps = session->steps & ~(unpowered | of_pump) && rig_drives_cuff(&survey->rig);
     if (sweeps && !rig_has_regulator(&survey->rig)) {
-        if (!identify_cuff(survey->bench, session->seed, &survey->cuff, NULL, error) ||
-            !survey_set_model(survey, "cuff", cuff_model_json(&survey->cuff), error))
+        if (!identify_cuff(survey->bench, session->seed, &survey->cuff, NULL, error))
+            return false;
+        phantom_put_cuff(survey->phantom, &survey->cuff);
+        if (!survey_adopt_models(survey, error))
             return false;
     }
     if (!survey_study_pump(survey, session->seed, sweeps, error))
         return false;
-    zero_put(json_put_object(survey->record, "bench"), &survey->bench->capture);
+    record_bench(survey->record)->sensors = sensor_figures_of(&survey->bench->capture);
     return true;
+}
+
+static struct step *new_step(struct survey *survey, enum session_step which)
+{
+    struct pool *pool = survey->record->pool;
+    struct step *step = pool_alloc(pool, 1, sizeof *step);
+    *step = step_new(pool, step_names[which], steps[which].title);
+    return step;
 }
 
 // No step could trust its pressures, so the trial stands in for them all.
 static void give_up(struct survey *survey)
 {
-    json_t *step = step_new(step_names[STEP_TRACKING], steps[STEP_TRACKING].title);
+    struct step *step = new_step(survey, STEP_TRACKING);
     survey->judged = true;
     survey->untracked = pump_study_remedy(&survey->study);
     step_note(step, "The other steps were not run: %s.", survey->untracked);
     step_check(step, "Error on trial pulses, mmHg", survey->study.trial.error_mmhg, AT_MOST,
                HOPELESS_TRIAL_MMHG, 2);
-    json_array_append_new(json_put_array(survey->record, "steps"), step);
-    json_put_count(survey->record, "planned_steps", 1);
+    record_add_step(survey->record, step);
+    survey->record->planned_steps = 1;
 }
 
 static bool run_steps(struct survey *survey, struct error *error)
 {
     struct progress progress;
-    progress_start(&progress, 0, json_count_at(survey->record, "planned_steps"));
+    progress_start(&progress, 0, survey->record->planned_steps);
     bool going = first_models(survey, error);
     bool hopeless = going && survey->study.trial.error_mmhg > HOPELESS_TRIAL_MMHG;
     if (hopeless)
@@ -166,65 +181,75 @@ static bool run_steps(struct survey *survey, struct error *error)
             continue;
         live_announce(survey->live, "%s", steps[step].title);
         live_update(survey->live, survey->record, &progress);
-        survey->step = step_new(step_names[step], steps[step].title);
+        survey->step = new_step(survey, step);
         survey->acquisitions = 0;
         if ((going = steps[step].run(survey, error))) {
             note_measured(survey);
-            json_array_append(json_put_array(survey->record, "steps"), survey->step);
+            record_add_step(survey->record, survey->step);
             progress_set(&progress, progress.done + 1);
+            // The step may have calibrated a sensor.
+            going = record_set_rig(survey->record, survey->rig.used, error);
         }
-        json_decref(survey->step);
     }
     progress_end(&progress);
     return going;
 }
 
-static json_t *fitness_text(const struct survey *survey, bool checks_met)
+static const char *fitness_text(const struct survey *survey, bool checks_met)
 {
     if (survey->untracked)
-        return json_printf("UNFIT: the bench does not play pulses under a sweep well enough for a "
+        return pool_printf(survey->record->pool,
+                           "UNFIT: the bench does not play pulses under a sweep well enough for a "
                            "run: %s.",
                            survey->untracked);
     if (survey->judged && !survey->readable)
-        return json_string(
-            "UNFIT: the envelope has no peak, as with a plain silicone tube, so no "
-            "oscillometric device can read this phantom. Cast a thin-walled artery that "
-            "collapses near zero transmural pressure, or add virtual_artery to your protocols.");
+        return "UNFIT: the envelope has no peak, as with a plain silicone tube, so no "
+               "oscillometric device can read this phantom. Cast a thin-walled artery that "
+               "collapses near zero transmural pressure, or add virtual_artery to your protocols.";
     if (!checks_met)
-        return json_string(
-            "UNFIT: a check below was not met. Each step's section says what to do.");
+        return "UNFIT: a check below was not met. Each step's section says what to do.";
     if (survey->judged)
-        return json_string("FIT: the envelope has a peak at every pressure tried, pulses are "
-                           "tracked under a sweep, and every check was met.");
-    return json_string("Every check was met. Whether a monitor can read this phantom was not "
-                       "tested: that is the envelope step.");
+        return "FIT: the envelope has a peak at every pressure tried, pulses are "
+               "tracked under a sweep, and every check was met.";
+    return "Every check was met. Whether a monitor can read this phantom was not "
+           "tested: that is the envelope step.";
 }
 
 static void state_fitness(struct survey *survey)
 {
-    bool checks_met = verdict_judge(survey->record) == EXIT_PASSED;
-    json_object_set_new(survey->record, "fitness", fitness_text(survey, checks_met));
+    struct record *record = survey->record;
+    bool checks_met = verdict_judge(record, record->pool).verdict == VERDICT_PASS;
+    record->fitness_text = fitness_text(survey, checks_met);
     if (survey->judged)
-        json_object_set_new(survey->record, "fit", json_boolean(checks_met));
+        record->fitness = checks_met ? FITNESS_FIT : FITNESS_UNFIT;
 }
 
+// It is read back first, so that no file is written that would not load.
 static bool write_phantom(struct survey *survey, struct error *error)
 {
     struct phantom written = {0};
-    bool saved = phantom_from_json(&written, survey->phantom, error) &&
-                 folder_write(&survey->folder, PHANTOM_FILE, written.text, error);
-    if (saved)
-        record_note_hash(survey->record, PHANTOM_FILE,
-                         hash_bytes(written.text, strlen(written.text)).hex);
+    bool saved =
+        phantom_from_settings(&written, survey->phantom, error) &&
+        folder_write_noted(&survey->folder, PHANTOM_FILE, written.text, survey->record, error);
     phantom_free(&written);
     return saved;
+}
+
+static struct settings *new_phantom(const struct record *record)
+{
+    struct settings *phantom = settings_new();
+    settings_put_count(phantom, "format", CONFIG_FORMAT);
+    settings_put_text(phantom, "name", record->name);
+    settings_put_text(phantom, "date", record->provenance.started);
+    settings_put_text(phantom, "bench", record->bench->description);
+    return phantom;
 }
 
 static enum exit_code operate(struct survey *survey, const struct run_options *options,
                               const char *path, struct error *error)
 {
     struct bench_options bench = options->bench;
-    json_t *record = survey->record;
+    struct record *record = survey->record;
     bench.seed = survey->session.seed;
     interrupt_install();
     survey->rig.catheter_known =
@@ -235,21 +260,20 @@ static enum exit_code operate(struct survey *survey, const struct run_options *o
         (!options->live ||
          (survey->live = live_start(survey->bench, record, options->live_port, error))) &&
         folder_claim(&survey->folder, path, false, error) &&
-        record_write_settings(record, &survey->folder, "protocol", "session.yaml", error) &&
-        record_write_settings(record, &survey->folder, "rig", "rig.yaml", error);
+        folder_write_settings(&survey->folder, "session.yaml", record->protocol.settings, record,
+                              error) &&
+        folder_write_settings(&survey->folder, RIG_FILE, record->rig.settings, record, error);
     if (!ready)
         return complain(EXIT_BAD_INPUT, error);
     record_describe_bench(record, survey->bench);
-    survey->phantom = json_pack(
-        "{s:i, s:O, s:O, s:O}", "format", CONFIG_FORMAT, "name", json_at(record, "name"), "date",
-        json_at(record, "provenance.started"), "bench", json_at(record, "bench.description"));
+    survey->phantom = new_phantom(record);
     if (run_steps(survey, error) && write_phantom(survey, error))
         state_fitness(survey);
     else
         record_stop(record, &survey->folder, survey->bench, error);
     record_describe_bench(record, survey->bench);
-    json_object_set(record, "phantom", survey->phantom);
-    enum exit_code code = conclude(record, &survey->folder, false);
+    record->phantom = settings_share(survey->phantom);
+    enum exit_code code = record_finish(record, &survey->folder);
     if (code != EXIT_RIG_FAULT)
         printf("Phantom: %s/" PHANTOM_FILE "\n", path);
     live_finish(survey->live, record);
@@ -258,7 +282,7 @@ static enum exit_code operate(struct survey *survey, const struct run_options *o
 
 enum exit_code characterise(const char *session, const struct run_options *options)
 {
-    struct survey survey = {.closing_mmhg = NAN};
+    struct survey survey = {.closing_mmhg = NAN, .catheter = {.natural_hz = NAN, .damping = NAN}};
     struct error error;
     char *path = folder_choose(options->out, "phantom");
     enum exit_code code = prepare(&survey, session, options, &error)
@@ -270,8 +294,8 @@ enum exit_code characterise(const char *session, const struct run_options *optio
     survey_free_tables(&survey);
     phantom_free(&survey.models);
     phantom_free(&survey.earlier);
-    json_decref(survey.phantom);
-    json_decref(survey.record);
+    settings_free(survey.phantom);
+    record_free(survey.record);
     rig_free(&survey.rig);
     session_free(&survey.session);
     free(path);

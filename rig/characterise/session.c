@@ -6,6 +6,7 @@
 #include "protocols/shipped.h"
 
 #include <stdint.h>
+#include <string.h>
 
 const char *const step_names[] = {"calibration", "tonometer", "pump",     "catheter",
                                   "cuff",        "arm",       "artery",   "envelope",
@@ -18,8 +19,8 @@ static void read_calibration(struct session *session, struct section section)
         config_numbers(section, "at", session->gauge_mmhg, SESSION_MOST_POINTS, 20, 330);
     if (!config_has(section, "at")) {
         memcpy(session->gauge_mmhg, usual, sizeof usual);
-        json_object_set_new(section.used, "at",
-                            json_series(usual, session->gauge_count = COUNT_OF(usual)));
+        session->gauge_count = COUNT_OF(usual);
+        settings_put_numbers(section.used, "at", usual, COUNT_OF(usual));
     }
     bool rising = session->gauge_count >= 2;
     for (size_t i = 1; i < session->gauge_count; i++)
@@ -69,8 +70,8 @@ bool session_load(struct session *session, const char *name, struct error *error
         return false;
     struct section root = config_root(config);
     session->path = text_copy(config_name(root));
-    session->used = json_incref(root.used);
-    config_text(root, "name", "Phantom");
+    session->used = settings_share(root.used);
+    session->name = config_text(root, "name", "Phantom");
     config_text(root, "operator", NULL);
     session->seed = config_whole(root, "seed", 1, 0, UINT32_MAX);
     session->steps_listed = config_has(root, "steps");
@@ -89,7 +90,7 @@ bool session_load(struct session *session, const char *name, struct error *error
 
 void session_free(struct session *session)
 {
-    json_decref(session->used);
+    settings_free(session->used);
     free(session->path);
     *session = (struct session){0};
 }

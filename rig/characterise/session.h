@@ -25,7 +25,8 @@ enum { SESSION_MOST_POINTS = 12 };
 
 struct session {
     char *path;
-    json_t *used; // the strings here live in it
+    struct settings *used; // the strings here live in it
+    const char *name;
     unsigned seed;
     unsigned steps;    // as bits
     bool steps_listed; // if not, a step that the rig cannot do is passed over

@@ -4,24 +4,25 @@
 #include "common/random.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "pump/model_file.h"
+#include "rig/store/recordings.h"
 
 #include <stdlib.h>
 
 uint64_t survey_seed(struct survey *survey)
 {
-    return random_derive(survey->session.seed, json_text_at(survey->step, "name"),
-                         survey->acquisitions);
+    return random_derive(survey->session.seed, survey->step->name, survey->acquisitions);
 }
 
 bool survey_keep(struct survey *survey, struct error *error)
 {
-    char *stem = text_printf("%s-%u", json_text_at(survey->step, "name"), ++survey->acquisitions);
-    bool kept =
-        folder_write_capture(&survey->folder, stem, survey->bench, TICK_HZ,
-                             json_add_object(json_put_array(survey->step, "recordings")), error);
-    free(stem);
-    return kept;
+    struct step *step = survey->step;
+    struct recording_place place = {
+        .folder = &survey->folder,
+        .stem = pool_printf(step->pool, "%s-%u", step->name, ++survey->acquisitions),
+        .noted = step_recording(step),
+        .pool = step->pool,
+    };
+    return recordings_write_capture(place, survey->bench, TICK_HZ, error);
 }
 
 bool survey_play(struct survey *survey, const struct waveform *waveform,
@@ -44,17 +45,11 @@ bool survey_play(struct survey *survey, const struct waveform *waveform,
     return played;
 }
 
-struct mode survey_catheter_mode(const struct survey *survey)
-{
-    return (struct mode){json_number_at(survey->phantom, "catheter.natural_hz"),
-                         json_number_at(survey->phantom, "catheter.damping")};
-}
-
 double *survey_line_pressure(const struct survey *survey)
 {
     const struct capture *capture = &survey->bench->capture;
     const double *readings = capture->traces[reference_channel(capture->reference)];
-    struct mode catheter = survey_catheter_mode(survey);
+    struct mode catheter = survey->catheter;
     if (isnan(catheter.natural_hz) && survey->models.pump.catheter_measured)
         catheter = survey->models.pump.catheter;
     if (capture->reference != REFERENCE_CATHETER || isnan(catheter.natural_hz))
@@ -65,13 +60,13 @@ double *survey_line_pressure(const struct survey *survey)
 void survey_plot_fit(struct survey *survey, const char *title, const double *measured,
                      double *fitted, size_t count)
 {
-    json_t *chart = step_chart(survey->step, title, "time, s", "mmHg", true);
-    chart_arrays(chart, "line", "measured", NULL, TICK_S, measured, count);
-    chart_arrays(chart, "dashed", "fit", NULL, TICK_S, fitted, count);
+    struct chart *chart = step_chart(survey->step, title, "time, s", "mmHg", true);
+    chart_thinned_series(chart, SERIES_LINE, "measured", NULL, TICK_S, measured, count);
+    chart_thinned_series(chart, SERIES_DASHED, "fit", NULL, TICK_S, fitted, count);
     for (size_t i = 0; i < count; i++)
         fitted[i] = measured[i] - fitted[i];
     chart = step_chart(survey->step, "Residuals", "time, s", "mmHg", true);
-    chart_arrays(chart, "line", NULL, NULL, TICK_S, fitted, count);
+    chart_thinned_series(chart, SERIES_LINE, NULL, NULL, TICK_S, fitted, count);
 }
 
 bool survey_chirp(struct survey *survey, struct pump_study *study, struct error *error)
@@ -90,40 +85,35 @@ bool survey_study_pump(struct survey *survey, uint64_t seed, bool sweeps, struct
         study_chirps(survey->bench, seed, study, error) &&
         study_pulses(survey->bench, seed, sweeps ? &survey->models.cuff : NULL, study, error);
     pump_study_free(study);
-    return studied && survey_set_model(survey, "pump", model_json(&study->model), error);
+    if (!studied)
+        return false;
+    phantom_put_pump(survey->phantom, &study->model);
+    return survey_adopt_models(survey, error);
 }
 
 void survey_set(struct survey *survey, const char *part, const char *key, double value)
 {
-    json_put_number(json_put_object(survey->phantom, part), key, value);
-}
-
-bool phantom_assumes(const json_t *phantom, const char *name)
-{
-    const json_t *assumed = json_at(phantom, "assumed");
-    for (size_t i = 0; i < json_array_size(assumed); i++)
-        if (text_equal(json_text(json_array_get(assumed, i)), name))
-            return true;
-    return false;
+    settings_put_number(settings_section(survey->phantom, part), key, value);
 }
 
 void survey_assume(struct survey *survey, const char *part, const char *key, double value)
 {
     survey_set(survey, part, key, value);
-    json_t *assumed = json_put_array(survey->phantom, "assumed");
-    json_t *name = json_printf("%s.%s", part, key);
-    if (!phantom_assumes(survey->phantom, json_text(name)))
-        json_array_append(assumed, name);
-    json_decref(name);
+    struct pool *pool = survey->record->pool;
+    const char *name = pool_printf(pool, "%s.%s", part, key);
+    if (texts_hold(&survey->assumed, name))
+        return;
+    texts_add(pool, &survey->assumed, "%s", name);
+    settings_append_text(survey->phantom, "assumed", name);
 }
 
-bool survey_set_model(struct survey *survey, const char *key, json_t *model, struct error *error)
+bool survey_adopt_models(struct survey *survey, struct error *error)
 {
-    json_object_set_new(json_put_object(survey->phantom, "model"), key, model);
-    json_t *models = json_pack("{s:i, s:O}", "format", CONFIG_FORMAT, "model",
-                               json_at(survey->phantom, "model"));
-    bool sound = phantom_from_json(&survey->models, models, error);
-    json_decref(models);
+    struct settings *models = settings_new();
+    settings_put_count(models, "format", CONFIG_FORMAT);
+    settings_put_same(models, survey->phantom, "model");
+    bool sound = phantom_from_settings(&survey->models, models, error);
+    settings_free(models);
     return sound;
 }
 

@@ -2,13 +2,13 @@
 #ifndef RIG_CHARACTERISE_SURVEY_H
 #define RIG_CHARACTERISE_SURVEY_H
 
-#include "reports/step.h"
-#include "reports/verdict.h"
+#include "reports/score/verdict.h"
 #include "rig/bench/pump_identification.h"
 #include "rig/characterise/session.h"
-#include "rig/run/run.h"
+#include "rig/run/options.h"
 #include "rig/store/folder.h"
 #include "rig/tasks/play.h"
+#include "rig/ui/live.h"
 
 // Two columns of a user's table.
 struct columns {
@@ -22,17 +22,19 @@ struct survey {
     struct bench *bench;
     struct folder folder;
     struct live *live;
-    json_t *record;
-    struct phantom models;   // what the controller runs on
-    struct pump_study study; // behind the pump's model; its evidence is freed
-    struct cuff_model cuff;  // that of `models`, with a better figure for its dump valve
-    json_t *phantom;         // the file that is being written
+    struct record *record;
+    struct phantom models;    // what the controller runs on
+    struct pump_study study;  // behind the pump's model; its evidence is freed
+    struct cuff_model cuff;   // that of `models`, with a better figure for its dump valve
+    struct settings *phantom; // the file that is being written
+    struct texts assumed;     // as listed in it
+    struct mode catheter;     // as it holds it; NaN until the catheter step has found it
     struct phantom earlier;
     // Read before anything is powered:
     struct columns tables[PRESSURE_CHANNEL_COUNT], tonometer_table, volume_table, ultrasound;
     double ultrasound_wall_mm, ultrasound_depth_mm;
 
-    json_t *step; // the one in hand
+    struct step *step; // the one in hand
     unsigned acquisitions;
     double closing_mmhg;
     bool judged;           // fit or unfit
@@ -53,8 +55,7 @@ bool survey_play(struct survey *survey, const struct waveform *waveform,
 // The line's true pressure over the last acquisition, as nearly as the sensors give it. To be
 // freed.
 double *survey_line_pressure(const struct survey *survey);
-// As the catheter step found it; NaN if it has not.
-struct mode survey_catheter_mode(const struct survey *survey);
+
 // Charts a fit to ticks, and what it leaves. `fitted` is overwritten.
 void survey_plot_fit(struct survey *survey, const char *title, const double *measured,
                      double *fitted, size_t count);
@@ -66,10 +67,8 @@ bool survey_study_pump(struct survey *survey, uint64_t seed, bool sweeps, struct
 void survey_set(struct survey *survey, const char *part, const char *key, double value);
 // The same for a value that the sensors cannot determine, which is listed as assumed.
 void survey_assume(struct survey *survey, const char *part, const char *key, double value);
-// Whether a phantom file's tree lists "PART.KEY" as assumed.
-bool phantom_assumes(const json_t *phantom, const char *name);
-// Takes over `model`.
-bool survey_set_model(struct survey *survey, const char *key, json_t *model, struct error *error);
+// Makes the models that have been put into `phantom` those that the controller runs on.
+bool survey_adopt_models(struct survey *survey, struct error *error);
 // At 95 %: twice the fit's standard error, with the method's own error as a share of the value.
 double uncertainty_of(double value, double standard_error, double method_share);
 

@@ -1,5 +1,6 @@
 // The last step: pulses under a sweep, played and judged as a run would.
 #include "common/memory.h"
+#include "common/rounding.h"
 #include "common/series.h"
 #include "pump/reach.h"
 #include "rig/bench/cuff_rate.h"
@@ -50,9 +51,11 @@ static void plot_worst(struct survey *survey, const struct recording *recording,
     char title[160];
     snprintf(title, sizeof title, "%s: the worst %g s, with the cuff at %.0f mmHg", name, SHOWN_S,
              series_mean(recording_find(recording, "cuff")->values + from, shown));
-    json_t *chart = step_chart(survey->step, title, "time, s", "mmHg", true);
-    chart_arrays(chart, "line", "played", NULL, 1.0 / RECORDING_HZ, played->values + from, shown);
-    chart_arrays(chart, "dashed", "target", NULL, 1.0 / RECORDING_HZ, target->values + from, shown);
+    struct chart *chart = step_chart(survey->step, title, "time, s", "mmHg", true);
+    chart_thinned_series(chart, SERIES_LINE, "played", NULL, 1.0 / RECORDING_HZ,
+                         played->values + from, shown);
+    chart_thinned_series(chart, SERIES_DASHED, "target", NULL, 1.0 / RECORDING_HZ,
+                         target->values + from, shown);
 }
 
 static void judge_take(struct survey *survey, const struct play *play, const char *name,
@@ -62,14 +65,14 @@ static void judge_take(struct survey *survey, const struct play *play, const cha
     struct span cycle = capture_phases(&bench->capture, PHASE_INFLATE, PHASE_REST);
     struct recording recording =
         capture_recording(&bench->capture, cycle, RECORDING_HZ, bench->daq, bench_catheter(bench));
-    json_t *tracking = assess_tracking(&recording);
-    keep_worse(&outcome->rmse, json_number_at(tracking, "rmse"));
-    keep_worse(&outcome->sbp, json_number_at(tracking, "sbp"));
-    keep_worse(&outcome->dbp, json_number_at(tracking, "dbp"));
+    struct tracking tracking;
+    assess_tracking(&tracking, &recording);
+    keep_worse(&outcome->rmse, round_as_stored(tracking.rmse_mmhg));
+    keep_worse(&outcome->sbp, round_as_stored(tracking.error_mmhg[QUANTITY_SBP]));
+    keep_worse(&outcome->dbp, round_as_stored(tracking.error_mmhg[QUANTITY_DBP]));
     char label[96];
     snprintf(label, sizeof label, "%s: error, RMS", name);
-    step_value(survey->step, "", label, json_number_at(tracking, "rmse"), NAN, "mmHg");
-    json_decref(tracking);
+    step_value(survey->step, "", label, round_as_stored(tracking.rmse_mmhg), NAN, "mmHg");
 
     struct span sweep = capture_phases(&bench->capture, PHASE_SWEEP, PHASE_SWEEP);
     size_t stride = TICK_HZ / RECORDING_HZ;
@@ -127,7 +130,7 @@ static bool play_pulse(struct survey *survey, struct pulse pulse, struct outcome
 static void adopt_catheter(struct survey *survey)
 {
     struct pump_model model = survey->models.pump;
-    struct mode measured = survey_catheter_mode(survey);
+    struct mode measured = survey->catheter;
     if (!isnan(measured.natural_hz)) {
         model.catheter_measured = true;
         model.catheter = measured;
@@ -137,7 +140,7 @@ static void adopt_catheter(struct survey *survey)
 
 bool survey_tracking(struct survey *survey, struct error *error)
 {
-    json_t *step = survey->step;
+    struct step *step = survey->step;
     step_note(step,
               "These pulses are played under a deflation of %g mmHg/s, and held to a "
               "protocol's default limits.",

@@ -1,8 +1,10 @@
 // Parses flags, as "--name value" or "--name=value", anywhere among the operands.
 #include "rig/cli/arguments.h"
 
-#include "common/memory.h"
+#include "common/text.h"
 #include "estimator/host/host.h"
+
+#include <string.h>
 
 const struct flag_spec flag_specs[FLAG_COUNT] = {
     [FLAG_RIG] = {"rig", "FILE", "the bench; without it, the default twin"},
@@ -38,8 +40,15 @@ const struct flag_spec flag_specs[FLAG_COUNT] = {
     [FLAG_RAW] = {"raw", NULL, "a WFDB record's integers, unscaled"},
 };
 
-static bool whole(const char *text, unsigned low, unsigned high, unsigned *value,
-                  struct error *error)
+// Far past any honest use.
+enum { MOST_SHARDS = 100000, MOST_JOBS = 1024 };
+#define LOWEST_RATE_HZ 1e-3
+#define HIGHEST_RATE_HZ 1e7
+
+// ---- Values ----
+
+static bool parse_whole(const char *text, unsigned low, unsigned high, unsigned *value,
+                        struct error *error)
 {
     double number;
     if (!text_number(text, &number) || number != floor(number) || number < low || number > high)
@@ -48,173 +57,245 @@ static bool whole(const char *text, unsigned low, unsigned high, unsigned *value
     return true;
 }
 
-static bool shard(const char *text, struct run_options *run, struct error *error)
+static bool parse_shard(const char *text, struct shard *shard, struct pool *pool,
+                        struct error *error)
 {
-    char *copy = text_copy(text), *slash = strchr(copy, '/');
-    if (slash)
-        *slash = '\0';
-    bool sound = slash && whole(slash + 1, 1, 100000, &run->shard_count, error) &&
-                 whole(copy, 1, run->shard_count, &run->shard, error);
-    free(copy);
-    return sound || FAIL(error, "write K/N with K from 1 to N, such as 2/8");
+    size_t slash = strcspn(text, "/");
+    const char *before = pool_printf(pool, "%.*s", (int)slash, text);
+    unsigned index;
+    unsigned count;
+    if (!text[slash] || !parse_whole(text + slash + 1, 1, MOST_SHARDS, &count, error) ||
+        !parse_whole(before, 1, count, &index, error))
+        return FAIL(error, "write K/N with K from 1 to N, such as 2/8");
+    *shard = (struct shard){.index = index, .count = count};
+    return true;
 }
 
-static bool estimator_flag(struct arguments *arguments, enum flag flag, const char *value,
-                           struct error *error)
+// ---- Flags ----
+
+static bool add_parameter(struct estimator_spec *spec, const char *text, struct pool *pool,
+                          struct error *error)
 {
-    json_t **list = &arguments->run.overrides.estimators,
-           *last = json_array_get(*list, json_array_size(*list) - 1);
+    size_t equals = strcspn(text, "=");
+    if (equals == 0 || !text[equals])
+        return FAIL(error, "write KEY=VALUE");
+    struct named_value parameter = {.name = pool_printf(pool, "%.*s", (int)equals, text),
+                                    .text = pool_text(pool, text + equals + 1)};
+    named_values_set(pool, &spec->parameters, parameter);
+    return true;
+}
+
+static bool apply_estimator_flag(struct arguments *arguments, enum flag flag, const char *value,
+                                 struct error *error)
+{
+    struct estimator_specs *specs = &arguments->run.overrides.estimators;
+    struct pool *pool = arguments->pool;
     if (flag == FLAG_ESTIMATOR) {
-        *list = *list ? *list : json_array();
-        arguments->estimator_name = value;
-        return json_array_append_new(*list, estimator_from_spec(value, ".")) == 0;
+        arguments->estimator_text = value;
+        *POOL_APPEND(pool, specs->items, specs->count) = estimator_from_text(value, ".", pool);
+        return true;
     }
-    if (!last)
+    if (specs->count == 0)
         return FAIL(error, "put it after the --estimator that it belongs to");
+    struct estimator_spec *last = &specs->items[specs->count - 1];
     if (flag == FLAG_PARAMETER_FILE)
-        return estimator_add_parameter_file(last, value, error);
-    size_t length = strcspn(value, "=");
-    char *key = text_printf("%.*s", (int)length, value);
-    if (length && value[length])
-        json_put_text(json_at(last, "parameters"), key, value + length + 1);
-    free(key);
-    return (length && value[length]) || FAIL(error, "write KEY=VALUE");
+        return estimator_add_parameter_file(last, config_load(value, error), pool, error);
+    return add_parameter(last, value, pool, error);
 }
 
-static bool file_flag(struct read_options *read, enum flag flag, const char *value,
-                      struct error *error)
+static bool apply_file_flag(struct read_options *read, enum flag flag, const char *value,
+                            struct error *error)
 {
     switch (flag) {
     case FLAG_CHANNEL:
         read->channel = value;
-        return true;
+        break;
     case FLAG_RATE:
-        return (text_number(value, &read->rate_hz) && read->rate_hz >= 1e-3 &&
-                read->rate_hz <= 1e7) ||
-               FAIL(error, "give the samples a second, such as 250");
+        if (!text_number(value, &read->rate_hz) || read->rate_hz < LOWEST_RATE_HZ ||
+            read->rate_hz > HIGHEST_RATE_HZ)
+            return FAIL(error, "give the samples a second, such as 250");
+        break;
     case FLAG_SCALE:
-        return (text_number(value, &read->scale) && read->scale != 0) ||
-               FAIL(error, "give a number other than 0");
+        if (!text_number(value, &read->scale) || read->scale == 0)
+            return FAIL(error, "give a number other than 0");
+        break;
     case FLAG_OFFSET:
-        return text_number(value, &read->offset) || FAIL(error, "give a number");
+        if (!text_number(value, &read->offset))
+            return FAIL(error, "give a number");
+        break;
     case FLAG_UNIT:
-        return unit_in_mmhg(read->unit = value) > 0 ||
-               FAIL(error, "use mmHg, kPa, Pa, hPa, mbar, bar, psi or cmH2O");
+        if (unit_in_mmhg(value) == 0)
+            return FAIL(error, "use mmHg, kPa, Pa, hPa, mbar, bar, psi or cmH2O");
+        read->unit = value;
+        break;
     case FLAG_TIME_UNIT:
-        return unit_in_s(read->time_unit = value) > 0 || FAIL(error, "use s, ms, us or min");
+        if (unit_in_s(value) == 0)
+            return FAIL(error, "use s, ms, us or min");
+        read->time_unit = value;
+        break;
     case FLAG_DECIMAL:
+        if (!text_equal(value, "comma") && !text_equal(value, "point"))
+            return FAIL(error, "use point or comma");
         read->decimal = text_equal(value, "comma") ? DECIMAL_COMMA : DECIMAL_POINT;
-        return text_equal(value, "comma") || text_equal(value, "point") ||
-               FAIL(error, "use point or comma");
+        break;
+    case FLAG_RAW:
+        read->raw = true;
+        break;
     default:
-        return read->raw = true;
+        break;
     }
+    return true;
+}
+
+// Where a flag's text is kept; NULL if it is not one of those.
+static const char **text_of(struct arguments *arguments, enum flag flag)
+{
+    struct run_options *run = &arguments->run;
+    const char **texts[FLAG_COUNT] = {
+        [FLAG_RIG] = &run->rig,
+        [FLAG_OUT] = &run->out,
+        [FLAG_PROTOCOL] = &run->protocol,
+        [FLAG_ENCODING] = &arguments->code_page,
+        [FLAG_KEEP] = &run->overrides.keep,
+        [FLAG_BASELINE] = &run->overrides.baseline,
+        [FLAG_OPERATOR] = &run->overrides.operator_name,
+    };
+    return texts[flag];
+}
+
+// The same, for what a flag switches on by being there.
+static bool *switch_of(struct arguments *arguments, enum flag flag)
+{
+    struct run_options *run = &arguments->run;
+    bool *switches[FLAG_COUNT] = {
+        [FLAG_RESUME] = &run->resume,
+        [FLAG_REALTIME] = &run->bench.realtime,
+        [FLAG_ALLOW_NON_REALTIME] = &run->bench.allow_non_realtime,
+        [FLAG_LIVE] = &run->live,
+        [FLAG_LIVE_PORT] = &run->live,
+        [FLAG_SEED] = &run->overrides.has_seed,
+        [FLAG_JSON] = &arguments->json,
+    };
+    return switches[flag];
 }
 
 static bool apply(struct arguments *arguments, enum flag flag, const char *value,
                   struct error *error)
 {
     struct run_options *run = &arguments->run;
-    const char **texts[FLAG_COUNT] = {[FLAG_RIG] = &run->rig,
-                                      [FLAG_OUT] = &run->out,
-                                      [FLAG_PROTOCOL] = &run->protocol,
-                                      [FLAG_ENCODING] = &arguments->code_page,
-                                      [FLAG_KEEP] = &run->overrides.keep,
-                                      [FLAG_BASELINE] = &run->overrides.baseline,
-                                      [FLAG_OPERATOR] = &run->overrides.operator_name};
-    bool *switches[FLAG_COUNT] = {[FLAG_RESUME] = &run->resume,
-                                  [FLAG_REALTIME] = &run->bench.realtime,
-                                  [FLAG_ALLOW_NON_REALTIME] = &run->bench.allow_non_realtime,
-                                  [FLAG_LIVE] = &run->live,
-                                  [FLAG_LIVE_PORT] = &run->live,
-                                  [FLAG_SEED] = &run->overrides.has_seed,
-                                  [FLAG_JSON] = &arguments->json};
-    if (texts[flag])
-        *texts[flag] = value;
-    if (switches[flag])
-        *switches[flag] = true;
+    if (text_of(arguments, flag))
+        *text_of(arguments, flag) = value;
+    if (switch_of(arguments, flag))
+        *switch_of(arguments, flag) = true;
+
     switch (flag) {
     case FLAG_ESTIMATOR:
     case FLAG_PARAMETER:
     case FLAG_PARAMETER_FILE:
-        return estimator_flag(arguments, flag, value, error);
+        return apply_estimator_flag(arguments, flag, value, error);
     case FLAG_SEED:
-        return whole(value, 0, UINT32_MAX, &run->overrides.seed, error);
+        return parse_whole(value, 0, UINT32_MAX, &run->overrides.seed, error);
     case FLAG_JOBS:
-        return whole(value, 1, 1024, &run->jobs, error);
+        return parse_whole(value, 1, MOST_JOBS, &run->jobs, error);
     case FLAG_LIVE_PORT:
-        return whole(value, 0, 65535, &run->live_port, error);
+        return parse_whole(value, 0, UINT16_MAX, &run->live_port, error);
     case FLAG_SHARD:
-        return shard(value, run, error);
+        return parse_shard(value, &run->shard, arguments->pool, error);
     case FLAG_KEEP:
-        return text_find((const char *const[]){"all", "failures", "none", NULL}, value) >= 0 ||
-               FAIL(error, "use all, failures or none");
+        if (text_find(keep_policy_names, value) < 0)
+            return FAIL(error, "use all, failures or none");
+        return true;
     default:
-        return flag < FLAG_CHANNEL || file_flag(&arguments->read, flag, value, error);
+        return apply_file_flag(&arguments->read, flag, value, error);
     }
 }
 
-// FLAG_COUNT if the command has none of this name.
-static enum flag find_flag(const char *word, unsigned allowed, struct error *error)
+// ---- Words ----
+
+static bool find_flag(const char *word, unsigned allowed, enum flag *found, struct error *error)
 {
     char name[64];
-    const char *closest = NULL;
     text_store(name, sizeof name, word + strspn(word, "-"));
     name[strcspn(name, "=")] = '\0';
+
+    const char *closest = NULL;
+    int best = 0;
     for (enum flag flag = 0; flag < FLAG_COUNT; flag++) {
-        if (allowed & 1U << flag && text_starts(word, "--") &&
-            text_equal(flag_specs[flag].name, name))
-            return flag;
-        if (allowed & 1U << flag && text_closeness(name, flag_specs[flag].name) >
-                                        (closest ? text_closeness(name, closest) : 0))
-            closest = flag_specs[flag].name;
+        const char *known = flag_specs[flag].name;
+        if (!(allowed & 1U << flag))
+            continue;
+        if (text_starts(word, "--") && text_equal(known, name)) {
+            *found = flag;
+            return true;
+        }
+        if (text_closeness(name, known) > best) {
+            best = text_closeness(name, known);
+            closest = known;
+        }
     }
-    error_set(error, "%s is not a flag of this command%s%s%s", word,
-              closest ? " (did you mean --" : "", closest ? closest : "", closest ? "?)" : "");
-    return FLAG_COUNT;
+    if (closest)
+        return FAIL(error, "%s is not a flag of this command (did you mean --%s?)", word, closest);
+    return FAIL(error, "%s is not a flag of this command", word);
+}
+
+struct words {
+    char *const *next, *const *end;
+};
+
+// `word` has been taken from `words` already. The flag's value may be the next.
+static bool take_flag(struct arguments *arguments, unsigned allowed, const char *word,
+                      struct words *words, struct error *error)
+{
+    enum flag flag;
+    if (!find_flag(word, allowed, &flag, error))
+        return false;
+    const struct flag_spec *spec = &flag_specs[flag];
+    const char *equals = strchr(word, '=');
+    if (!spec->value && equals)
+        return FAIL(error, "--%s takes no value", spec->name);
+    if (spec->value && !equals && words->next == words->end)
+        return FAIL(error, "--%s needs its %s", spec->name, spec->value);
+
+    const char *value = "";
+    if (equals)
+        value = equals + 1;
+    else if (spec->value)
+        value = *words->next++;
+    if (!apply(arguments, flag, value, error))
+        return FAIL_IN(error, "--%s %s", spec->name, value);
+    return true;
 }
 
 bool arguments_parse(struct arguments *arguments, unsigned allowed, int count, char *const words[],
                      struct error *error)
 {
-    *arguments = (struct arguments){.operands = memory_new((size_t)count, sizeof(char *))};
-    bool only_operands = false;
-    for (int i = 0; i < count; i++) {
-        const char *word = words[i], *value = strchr(word, '=');
-        if (only_operands || word[0] != '-' || !word[1]) {
-            arguments->operands[arguments->operand_count++] = word;
-            continue;
-        }
-        only_operands = text_equal(word, "--");
-        arguments->help |= text_equal(word, "--help") || text_equal(word, "-h");
-        if (only_operands || arguments->help)
-            continue;
-        enum flag flag = find_flag(word, allowed, error);
-        if (flag == FLAG_COUNT)
+    *arguments = (struct arguments){.pool = pool_new()};
+    struct words left = {.next = words, .end = words + count};
+    bool flags_ended = false;
+    while (left.next < left.end) {
+        const char *word = *left.next++;
+        if (flags_ended || word[0] != '-' || word[1] == '\0')
+            *POOL_APPEND(arguments->pool, arguments->operands, arguments->operand_count) = word;
+        else if (text_equal(word, "--"))
+            flags_ended = true;
+        else if (text_equal(word, "--help") || text_equal(word, "-h"))
+            arguments->help = true;
+        else if (!arguments->help && !take_flag(arguments, allowed, word, &left, error))
             return false;
-        const struct flag_spec *spec = &flag_specs[flag];
-        if (spec->value ? !value && i + 1 == count : value != NULL)
-            return FAIL(error, "--%s %s%s", spec->name,
-                        spec->value ? "needs its " : "takes no value",
-                        spec->value ? spec->value : "");
-        value = value ? value + 1 : spec->value ? words[++i] : "";
-        if (!apply(arguments, flag, value, error))
-            return FAIL_IN(error, "--%s %s", spec->name, value);
     }
     return true;
 }
 
 void arguments_free(struct arguments *arguments)
 {
-    json_decref(arguments->run.overrides.estimators);
-    free(arguments->operands);
+    pool_free(arguments->pool);
 }
 
 bool arguments_check_estimators(const struct arguments *arguments, struct error *error)
 {
-    const json_t *estimators = arguments->run.overrides.estimators;
-    for (size_t i = 0; i < json_array_size(estimators); i++)
-        if (!estimator_check(json_array_get(estimators, i), error))
+    const struct estimator_specs *specs = &arguments->run.overrides.estimators;
+    for (size_t i = 0; i < specs->count; i++)
+        if (!estimator_check(&specs->items[i], error))
             return FAIL_IN(error, "--estimator");
-    return estimators_distinct(estimators, error);
+    return estimators_distinct(specs, error);
 }

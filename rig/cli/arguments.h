@@ -1,9 +1,11 @@
-// The command line, parsed. Each command says which flags it takes.
+// The command line, parsed. A command takes this, prints its own results and messages, and returns
+// the exit code. main.c has the table of commands, and the flags that each takes.
 #ifndef RIG_CLI_ARGUMENTS_H
 #define RIG_CLI_ARGUMENTS_H
 
 #include "daq/files/files.h"
-#include "rig/run/run.h"
+#include "rig/run/options.h"
+#include "rig/ui/message.h"
 
 enum flag {
     FLAG_RIG,
@@ -50,11 +52,12 @@ struct flag_spec {
 extern const struct flag_spec flag_specs[FLAG_COUNT];
 
 struct arguments {
+    struct pool *pool; // lasts as long as the command
     const char **operands;
     size_t operand_count;
     struct run_options run; // also holds --rig, --out and --protocol for the other commands
     struct read_options read;
-    const char *estimator_name; // --estimator as typed
+    const char *estimator_text; // --estimator as typed
     const char *code_page;
     bool json, help;
 };

@@ -1,12 +1,23 @@
 // Finds the command, and gives help.
 #include "common/memory.h"
+#include "common/text.h"
 #include "common/version.h"
-#include "estimator/host/host.h"
+#include "estimator/host/plugin_host.h"
 #include "protocols/shipped.h"
-#include "rig/cli/commands.h"
+#include "rig/cli/benches.h"
+#include "rig/cli/check.h"
+#include "rig/cli/doctor.h"
+#include "rig/cli/fit.h"
+#include "rig/cli/new.h"
+#include "rig/cli/recordings.h"
+#include "rig/cli/runs.h"
+#include "rig/cli/score.h"
+#include "rig/cli/stop.h"
 
 #include <gsl/gsl_errno.h>
 #include <malloc.h>
+#include <stdio.h>
+#include <string.h>
 
 struct command {
     const char *name, *operands, *summary, *example;
@@ -74,42 +85,75 @@ static void print_overview(FILE *to)
 
 static void print_help(const struct command *command)
 {
-    printf("Usage: pulserig %s%s%s%s\n\n%s.\n\n", command->name, *command->operands ? " " : "",
-           command->operands, command->flags ? " [FLAG]..." : "", command->summary);
+    enum { FLAG_WIDTH = 20 };
+    printf("Usage: pulserig %s", command->name);
+    if (*command->operands)
+        printf(" %s", command->operands);
+    if (command->flags)
+        printf(" [FLAG]...");
+    printf("\n\n%s.\n\n", command->summary);
     for (enum flag flag = 0; flag < FLAG_COUNT; flag++) {
         const struct flag_spec *spec = &flag_specs[flag];
         if (command->flags & 1U << flag)
-            printf("  --%s %-*s %s\n", spec->name, 20 - (int)strlen(spec->name),
-                   spec->value ? spec->value : "", spec->help);
+            printf("  --%s %-*s %s\n", spec->name, FLAG_WIDTH - (int)strlen(spec->name),
+                   text_or(spec->value, ""), spec->help);
     }
-    printf("%sExample:\n  pulserig %s %s\n", command->flags ? "\n" : "", command->name,
-           command->example);
+    if (command->flags)
+        putchar('\n');
+    printf("Example:\n  pulserig %s %s\n", command->name, command->example);
+}
+
+static bool is_complete(const struct command *command, const struct arguments *arguments)
+{
+    bool needs_out = strstr(command->operands, "--out") != NULL;
+    if (needs_out && !arguments->run.out)
+        return false;
+    return arguments->operand_count >= command->least && arguments->operand_count <= command->most;
 }
 
 static enum exit_code dispatch(const struct command *command, int count, char *const words[])
 {
+    const char *name = command->name;
     struct arguments arguments;
     struct error error;
     enum exit_code code = EXIT_PASSED;
-    bool parsed = arguments_parse(&arguments, command->flags, count, words, &error);
-    if (parsed && arguments.help) {
+    if (!arguments_parse(&arguments, command->flags, count, words, &error))
+        code = refuse("%s; see 'pulserig %s --help'", error.text, name);
+    else if (arguments.help)
         print_help(command);
-    } else if (!parsed || arguments.operand_count < command->least ||
-               arguments.operand_count > command->most ||
-               (strstr(command->operands, "--out") && !arguments.run.out)) {
-        if (parsed)
-            error_set(&error, "usage: pulserig %s %s", command->name, command->operands);
-        error_set(&error, "%s; see 'pulserig %s --help'", error.text, command->name);
-        code = complain(EXIT_BAD_INPUT, &error);
-    } else {
+    else if (!is_complete(command, &arguments))
+        code = refuse("usage: pulserig %s %s; see 'pulserig %s --help'", name, command->operands,
+                      name);
+    else
         code = command->run(&arguments);
-    }
     arguments_free(&arguments);
-    if (fflush(stdout) != 0 && code == EXIT_PASSED)
-        code = complain(
-            EXIT_RIG_FAULT,
-            &(struct error){"the output could not be written; check the disk's free space"});
+
+    if (fflush(stdout) != 0 && code == EXIT_PASSED) {
+        error_set(&error, "the output could not be written; check the disk's free space");
+        return complain(EXIT_RIG_FAULT, &error);
+    }
     return code;
+}
+
+static enum exit_code run_command(const char *name, int count, char *const words[])
+{
+    if (text_equal(name, "characterise"))
+        name = "characterize";
+    const char *similar = NULL;
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (text_equal(commands[i].name, name))
+            return dispatch(&commands[i], count, words);
+        if (text_closeness(name, commands[i].name) > 0)
+            similar = commands[i].name;
+    }
+    if (similar)
+        return refuse("there is no command '%s'; try '%s'", name, similar);
+    return refuse("there is no command '%s'; see 'pulserig --help'", name);
+}
+
+static bool asks_for_help(const char *word)
+{
+    return text_equal(word, "--help") || text_equal(word, "-h") || text_equal(word, "help");
 }
 
 // Each measurement frees and takes again some megabytes. Handing them back to the kernel in between
@@ -126,25 +170,22 @@ int main(int count, char *words[])
 {
     gsl_set_error_handler_off(); // it would abort; every caller checks its own result
     keep_freed_memory();
-    const char *name = count > 1 ? words[1] : "", *closest = NULL;
-    if (text_equal(name, PLUGIN_HOST_COMMAND) && count > 2)
-        return plugin_host_main(words[2], words[3]);
+    if (count < 2) {
+        print_overview(stderr);
+        return EXIT_BAD_INPUT;
+    }
+    const char *name = words[1];
+    if (text_equal(name, PLUGIN_HOST_COMMAND) && count > 3) {
+        // Without samples, words[4] is the NULL that ends the list.
+        struct plugin_call call = {.spec = words[2], .rate_hz = words[3], .samples_path = words[4]};
+        return plugin_host_main(&call);
+    }
     if (text_equal(name, "--version"))
         return puts("pulserig " PULSERIG_VERSION) < 0;
-    bool helping = text_equal(name, "--help") || text_equal(name, "-h") || text_equal(name, "help");
-    if (count < 2 || (helping && count == 2)) {
-        print_overview(helping ? stdout : stderr);
-        return helping ? EXIT_PASSED : EXIT_BAD_INPUT;
-    }
-    name = helping ? words[2] : text_equal(name, "characterise") ? "characterize" : name;
-    for (const struct command *command = commands; command < commands + COUNT_OF(commands);
-         command++) {
-        if (text_equal(command->name, name))
-            return (int)(helping ? dispatch(command, 1, (char *[]){"--help"})
-                                 : dispatch(command, count - 2, words + 2));
-        closest = text_closeness(name, command->name) ? command->name : closest;
-    }
-    fprintf(stderr, "pulserig: there is no command '%s'; %s '%s'\n", name, closest ? "try" : "see",
-            closest ? closest : "pulserig --help");
-    return EXIT_BAD_INPUT;
+    if (!asks_for_help(name))
+        return (int)run_command(name, count - 2, words + 2);
+    if (count > 2)
+        return (int)run_command(words[2], 1, (char *[]){"--help"});
+    print_overview(stdout);
+    return EXIT_PASSED;
 }

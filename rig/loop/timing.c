@@ -3,45 +3,41 @@
 
 #include "common/units.h"
 
-enum { FINE_BINS = 1000, FINE_NS = 100, COARSE_NS = 2500 };
+enum { FINE_BINS = 1000, FINE_NS = 100, FINE_SPAN_NS = FINE_BINS * FINE_NS, COARSE_NS = 2500 };
+
+// The last bin takes all that is longer.
+static size_t bin_of(int64_t ns)
+{
+    if (ns < 0)
+        return 0;
+    if (ns < FINE_SPAN_NS)
+        return (size_t)ns / FINE_NS;
+    return smaller(FINE_BINS + (size_t)(ns - FINE_SPAN_NS) / COARSE_NS, HISTOGRAM_BINS - 1);
+}
+
+static int upper_edge_ns(int bin)
+{
+    if (bin < FINE_BINS)
+        return (bin + 1) * FINE_NS;
+    return FINE_SPAN_NS + (bin + 1 - FINE_BINS) * COARSE_NS;
+}
 
 void histogram_add(struct histogram *histogram, int64_t ns)
 {
-    size_t length = ns > 0 ? (size_t)ns : 0, fine_span = (size_t)FINE_BINS * FINE_NS;
-    size_t bin =
-        length < fine_span ? length / FINE_NS : FINE_BINS + (length - fine_span) / COARSE_NS;
-    histogram->bins[smaller(bin, HISTOGRAM_BINS - 1)]++;
+    histogram->bins[bin_of(ns)]++;
     histogram->count++;
-    histogram->longest_ns = ns > histogram->longest_ns ? ns : histogram->longest_ns;
+    if (ns > histogram->longest_ns)
+        histogram->longest_ns = ns;
 }
 
 // The upper edge of the bin in which the quantile lies.
 double histogram_quantile_us(const struct histogram *histogram, double share)
 {
     uint64_t below = 0;
-    for (int bin = 1; bin < HISTOGRAM_BINS; bin++) {
-        below += histogram->bins[bin - 1];
+    for (int bin = 0; bin < HISTOGRAM_BINS - 1; bin++) {
+        below += histogram->bins[bin];
         if ((double)below >= share * (double)histogram->count)
-            return (bin <= FINE_BINS ? bin * FINE_NS
-                                     : FINE_BINS * FINE_NS + (bin - FINE_BINS) * COARSE_NS) /
-                   1e3;
+            return upper_edge_ns(bin) / 1e3;
     }
     return (double)histogram->longest_ns / 1e3;
-}
-
-static void put_histogram(json_t *json, const struct histogram *histogram)
-{
-    json_put_number(json, "median", histogram_quantile_us(histogram, 0.5));
-    json_put_number(json, "p99", histogram_quantile_us(histogram, 0.99));
-    json_put_number(json, "max", (double)histogram->longest_ns / 1e3);
-}
-
-void timing_put(json_t *json, const struct timing *timing)
-{
-    if (!timing->ticks)
-        return;
-    json_put_count(json, "ticks", timing->ticks);
-    json_put_count(json, "skipped_ticks", timing->skipped);
-    put_histogram(json_put_object(json, "wake_us"), &timing->wake);
-    put_histogram(json_put_object(json, "compute_us"), &timing->compute);
 }

@@ -2,8 +2,6 @@
 #ifndef RIG_LOOP_TIMING_H
 #define RIG_LOOP_TIMING_H
 
-#include "common/json.h"
-
 #include <stdint.h>
 
 enum { HISTOGRAM_BINS = 5000 };
@@ -21,7 +19,5 @@ struct timing {
 
 void histogram_add(struct histogram *histogram, int64_t ns);
 double histogram_quantile_us(const struct histogram *histogram, double share);
-// Adds the figures to `json`; nothing, if no tick kept to a clock.
-void timing_put(json_t *json, const struct timing *timing);
 
 #endif

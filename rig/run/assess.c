@@ -9,143 +9,158 @@
 
 #include <stdlib.h>
 
-enum { LEAST_REFERENCE_BEATS = 2 };
+enum { LEAST_REFERENCE_BEATS = 2 }; // for an SD
 
-json_t *assess_reference(const struct recording *recording, struct span sweep)
+static const struct signal *cuff_of(const struct recording *recording)
 {
-    const struct signal *catheter = recording_reference(recording);
+    return recording_find(recording, channel_labels[CHANNEL_CUFF]);
+}
+
+void assess_reference(struct reference *reference, const struct recording *recording,
+                      struct span sweep)
+{
+    const struct signal *signal = recording_reference(recording);
     struct beat_summary beats =
-        beats_summary_of(catheter->values + sweep.from, span_length(sweep), catheter->rate_hz);
-    json_t *reference = json_object();
-    json_put_number(reference, "sbp", beats.sbp);
-    json_put_number(reference, "dbp", beats.dbp);
-    json_put_number(reference, "map", beats.map);
-    json_put_number(reference, "pulse_bpm", beats.pulse_bpm);
-    json_put_count(reference, "beats", beats.count);
-    json_put_number(reference, "window_s", (double)span_length(sweep) / catheter->rate_hz);
-    json_put_number(reference, "sbp_sd", beats.sbp_sd);
-    json_put_number(reference, "dbp_sd", beats.dbp_sd);
-    json_put_number(reference, "sbp_span", beats.sbp_span);
-    json_put_number(reference, "dbp_span", beats.dbp_span);
-    return reference;
+        beats_summary_of(signal->values + sweep.from, span_length(sweep), signal->rate_hz);
+    *reference = (struct reference){
+        .mmhg = {[QUANTITY_SBP] = beats.sbp, [QUANTITY_DBP] = beats.dbp},
+        .map_mmhg = beats.map,
+        .pulse_bpm = beats.pulse_bpm,
+        .beats = (double)beats.count,
+        .window_s = (double)span_length(sweep) / signal->rate_hz,
+        .sd_mmhg = {[QUANTITY_SBP] = beats.sbp_sd, [QUANTITY_DBP] = beats.dbp_sd},
+        .span_mmhg = {[QUANTITY_SBP] = beats.sbp_span, [QUANTITY_DBP] = beats.dbp_span},
+    };
 }
 
-json_t *assess_tracking(const struct recording *recording)
+void assess_tracking(struct tracking *tracking, const struct recording *recording)
 {
-    const struct signal *catheter = recording_reference(recording),
-                        *target = recording_find(recording, "target");
+    const struct signal *played = recording_reference(recording);
+    const struct signal *target = recording_find(recording, "target");
     struct beat_errors errors =
-        beats_compare(target->values, catheter->values, target->count, target->rate_hz);
-    json_t *tracking = json_object();
-    json_put_number(tracking, "rmse",
-                    series_rms_difference(target->values, catheter->values, target->count));
-    json_put_number(tracking, "sbp", errors.sbp);
-    json_put_number(tracking, "dbp", errors.dbp);
-    return tracking;
+        beats_compare(target->values, played->values, target->count, target->rate_hz);
+    tracking->rmse_mmhg = series_rms_difference(target->values, played->values, target->count);
+    tracking->error_mmhg[QUANTITY_SBP] = errors.sbp;
+    tracking->error_mmhg[QUANTITY_DBP] = errors.dbp;
 }
 
-json_t *assess_sweep(const struct recording *recording, struct span sweep,
-                     const struct cuff_profile *profile)
+// ---- The cuff ----
+
+double assess_cuff_rate(const struct recording *recording, struct span sweep)
 {
-    const struct signal *cuff = recording_find(recording, "cuff");
-    json_t *json = json_object();
-    json_put_number(json, "sweep_from_s", (double)sweep.from / cuff->rate_hz);
-    json_put_number(json, "sweep_to_s", (double)sweep.to / cuff->rate_hz);
-    if (profile && profile->kind == PROFILE_HOLD)
-        return json;
-    double rate = fabs(series_line(NULL, cuff->values + sweep.from, span_length(sweep)).slope) *
-                  cuff->rate_hz;
-    json_put_number(json, "rate_mmhg_s", rate);
-    if (profile)
-        json_put_number(json, "rate_error_percent", 100 * (rate / profile->rate_mmhg_s - 1));
-    return json;
+    const struct signal *cuff = cuff_of(recording);
+    struct line line = series_line(NULL, cuff->values + sweep.from, span_length(sweep));
+    return fabs(line.slope) * cuff->rate_hz;
 }
 
-void assess_local_rate(json_t *cuff, const struct recording *recording, struct span sweep,
-                       const struct plan *plan, const struct cuff_model *model, double beat_s)
+void assess_sweep(struct sweep_figures *figures, const struct recording *recording,
+                  struct span sweep, const struct cuff_profile *profile)
+{
+    double rate_hz = cuff_of(recording)->rate_hz;
+    figures->from_s = (double)sweep.from / rate_hz;
+    figures->to_s = (double)sweep.to / rate_hz;
+    if (profile && profile->kind == PROFILE_HOLD)
+        return;
+    figures->rate_mmhg_s = assess_cuff_rate(recording, sweep);
+    if (profile)
+        figures->rate_error_percent = 100 * (figures->rate_mmhg_s / profile->rate_mmhg_s - 1);
+}
+
+void assess_local_rate(struct sweep_figures *figures, const struct recording *recording,
+                       struct span sweep, const struct plan *plan, const struct cuff_model *model,
+                       double beat_s)
 {
     const struct cuff_profile *profile = &plan->cuff;
-    const struct signal *sensor = recording_find(recording, "cuff");
     struct sweep_course course = {
         .rate_mmhg_s = -profile->rate_mmhg_s, .beat_s = beat_s, .window_s = RATE_WINDOW_S};
     if (profile->kind == PROFILE_INFLATE)
         course.rate_mmhg_s = profile->rate_mmhg_s;
     if (profile->kind == PROFILE_STEPPED)
         course.step_s = profile->step_mmhg / profile->rate_mmhg_s;
-    struct rate_error error =
-        cuff_rate_error(sensor->values, sensor->rate_hz, sweep, model, course);
-    json_put_number(cuff, "worst_rate_error_percent", error.percent);
-    json_put_number(cuff, "worst_rate_at_mmhg", error.at_mmhg);
-    json_put_number(cuff, "rate_window_s", error.window_s);
-    json_put_number(cuff, "rate_limit_percent", plan->tracking.cuff_rate_percent);
+
+    const struct signal *cuff = cuff_of(recording);
+    struct rate_error error = cuff_rate_error(cuff->values, cuff->rate_hz, sweep, model, course);
+    figures->worst_rate_error_percent = error.percent;
+    figures->worst_rate_at_mmhg = error.at_mmhg;
+    figures->rate_window_s = error.window_s;
+    figures->rate_limit_percent = plan->tracking.cuff_rate_percent;
 }
 
-json_t *assess_hold(const struct recording *recording, struct span hold, double set_mmhg,
-                    double beat_s)
+// The oscillation is the median, over stretches of one beat's length, of the range in each.
+struct hold assess_hold(const struct recording *recording, struct span hold, double set_mmhg,
+                        double beat_s)
 {
-    const struct signal *cuff = recording_find(recording, "cuff");
-    size_t beat = larger(count_of(beat_s * cuff->rate_hz), 1), beats = span_length(hold) / beat;
+    const struct signal *cuff = cuff_of(recording);
+    const double *mmhg = cuff->values + hold.from;
+    size_t beat = larger(count_of(beat_s * cuff->rate_hz), 1);
+    size_t beats = span_length(hold) / beat;
     double *sizes = series_new(beats);
     for (size_t i = 0; i < beats; i++)
-        sizes[i] = series_max(cuff->values + hold.from + i * beat, beat) -
-                   series_min(cuff->values + hold.from + i * beat, beat);
-    json_t *json = json_object();
-    json_put_number(json, "set", set_mmhg);
-    json_put_number(json, "mean", series_mean(cuff->values + hold.from, span_length(hold)));
-    json_put_number(json, "oscillation", series_median(sizes, beats));
-    json_put_number(json, "from_s", (double)hold.from / cuff->rate_hz);
-    json_put_number(json, "to_s", (double)hold.to / cuff->rate_hz);
+        sizes[i] = series_max(mmhg + i * beat, beat) - series_min(mmhg + i * beat, beat);
+    struct hold figures = {
+        .set_mmhg = set_mmhg,
+        .mean_mmhg = series_mean(mmhg, span_length(hold)),
+        .oscillation_mmhg = series_median(sizes, beats),
+        .from_s = (double)hold.from / cuff->rate_hz,
+        .to_s = (double)hold.to / cuff->rate_hz,
+    };
     free(sizes);
-    return json;
+    return figures;
 }
 
-static bool rate_acceptable(const json_t *cuff, struct error *why)
+struct span assess_monitor_sweep(const struct recording *recording, struct span fallback)
 {
-    if (!json_at(cuff, "rate_limit_percent")) // a hold, or a monitor's own sweep
+    const struct signal *cuff = cuff_of(recording);
+    size_t count;
+    double *conditioned = sweep_condition(cuff->values, cuff->count, cuff->rate_hz, &count);
+    struct sweep sweep;
+    bool found = sweep_find(&sweep, conditioned, count);
+    free(conditioned);
+    if (!found)
+        return fallback;
+    double scale = cuff->rate_hz / SWEEP_HZ;
+    return (struct span){.from = count_of((double)sweep.from * scale),
+                         .to = smaller(count_of((double)sweep.to * scale), cuff->count)};
+}
+
+// ---- Whether it may be scored ----
+
+// An error that could not be measured is past any limit.
+static bool tracked_within(const char *name, double error_mmhg, double limit_mmhg,
+                           struct error *why)
+{
+    if (fabs(error_mmhg) <= limit_mmhg)
         return true;
-    double percent = json_number_at(cuff, "worst_rate_error_percent");
-    double limit = json_number_at(cuff, "rate_limit_percent");
+    return FAIL(why, "the %s tracking error was %.2f mmHg, past the limit of %g", name, error_mmhg,
+                limit_mmhg);
+}
+
+static bool kept_rate(const struct sweep_figures *sweep, struct error *why)
+{
+    if (isnan(sweep->rate_limit_percent)) // a hold, or a monitor's own sweep
+        return true;
+    double percent = sweep->worst_rate_error_percent;
     if (isnan(percent))
         return FAIL(why, "the sweep was too short for its rate to be judged");
-    if (fabs(percent) > limit)
+    if (fabs(percent) > sweep->rate_limit_percent)
         return FAIL(why, "the cuff's sweep was %.0f %% too %s near %.0f mmHg, past the limit of %g",
-                    fabs(percent), percent > 0 ? "fast" : "slow",
-                    json_number_at(cuff, "worst_rate_at_mmhg"), limit);
+                    fabs(percent), percent > 0 ? "fast" : "slow", sweep->worst_rate_at_mmhg,
+                    sweep->rate_limit_percent);
     return true;
 }
 
-bool tracking_acceptable(const json_t *measurement, const struct tracking_limits *limits,
-                         struct error *why)
+bool assess_is_scorable(const struct measurement *measurement, const struct tracking_limits *limits,
+                        struct error *why)
 {
-    const struct {
-        const char *path, *name;
-        double limit;
-    } checks[] = {{"tracking.rmse", "RMS", limits->rmse},
-                  {"tracking.sbp", "SBP", limits->sbp},
-                  {"tracking.dbp", "DBP", limits->dbp}};
-    for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {
-        double value = json_number_at(measurement, checks[i].path);
-        if (!(fabs(value) <= checks[i].limit))
-            return FAIL(why, "the %s tracking error was %.2f mmHg, past the limit of %g",
-                        checks[i].name, value, checks[i].limit);
-    }
-    if (!rate_acceptable(json_at(measurement, "cuff"), why))
+    const struct tracking *tracking = &measurement->tracking;
+    if (!tracked_within("RMS", tracking->rmse_mmhg, limits->rmse, why) ||
+        !tracked_within("SBP", tracking->error_mmhg[QUANTITY_SBP], limits->sbp, why) ||
+        !tracked_within("DBP", tracking->error_mmhg[QUANTITY_DBP], limits->dbp, why))
         return false;
-    return !json_at(measurement, "reference.beats") ||
-           json_count_at(measurement, "reference.beats") >= LEAST_REFERENCE_BEATS ||
-           FAIL(why, "the catheter showed too few beats for a reference");
-}
-
-struct span find_monitor_sweep(const struct recording *recording, struct span fallback)
-{
-    const struct signal *cuff = recording_find(recording, "cuff");
-    struct sweep sweep;
-    size_t count;
-    double *conditioned = sweep_condition(cuff->values, cuff->count, cuff->rate_hz, &count),
-           scale = cuff->rate_hz / SWEEP_HZ;
-    bool found = sweep_find(&sweep, conditioned, count);
-    free(conditioned);
-    return found ? (struct span){count_of((double)sweep.from * scale),
-                                 smaller(count_of((double)sweep.to * scale), cuff->count)}
-                 : fallback;
+    if (!kept_rate(&measurement->sweep, why))
+        return false;
+    // Under a virtual artery no beats are counted, and NaN is not too few.
+    if (measurement->reference.beats < LEAST_REFERENCE_BEATS)
+        return FAIL(why, "the catheter showed too few beats for a reference");
+    return true;
 }

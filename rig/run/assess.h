@@ -1,26 +1,34 @@
 // What a recording says of the rig's own work: the reference, the tracking, and the cuff's sweep.
+// Spans are in the recording's samples, and figures that do not apply are left as they were.
 #ifndef RIG_RUN_ASSESS_H
 #define RIG_RUN_ASSESS_H
 
 #include "protocols/plan.h"
+#include "reports/record/measurement.h"
 #include "rig/bench/capture_recording.h"
 #include "rig/setup/cuff_model.h"
 
-// `sweep` is in the recording's samples.
-json_t *assess_reference(const struct recording *recording, struct span sweep);
-json_t *assess_tracking(const struct recording *recording);
-json_t *assess_sweep(const struct recording *recording, struct span sweep,
-                     const struct cuff_profile *profile);
-// Adds the worst rate error over any 4 s to `cuff`, which assess_sweep() made. Not for holds.
-void assess_local_rate(json_t *cuff, const struct recording *recording, struct span sweep,
-                       const struct plan *plan, const struct cuff_model *model, double beat_s);
-// The mean pressure and the size of the oscillations in one hold.
-json_t *assess_hold(const struct recording *recording, struct span hold, double set_mmhg,
-                    double beat_s);
-// False, with the reason, if the measurement must not be scored.
-bool tracking_acceptable(const json_t *measurement, const struct tracking_limits *limits,
-                         struct error *why);
+void assess_reference(struct reference *reference, const struct recording *recording,
+                      struct span sweep);
+// The error, RMS and in SBP and DBP.
+void assess_tracking(struct tracking *tracking, const struct recording *recording);
+
+// The slope of the line through the cuff's pressure, positive either way.
+double assess_cuff_rate(const struct recording *recording, struct span sweep);
+// Its ends and its rate. `profile` is NULL for a monitor's own sweep.
+void assess_sweep(struct sweep_figures *figures, const struct recording *recording,
+                  struct span sweep, const struct cuff_profile *profile);
+// The worst rate error over any 4 s. Not for holds.
+void assess_local_rate(struct sweep_figures *figures, const struct recording *recording,
+                       struct span sweep, const struct plan *plan, const struct cuff_model *model,
+                       double beat_s);
+struct hold assess_hold(const struct recording *recording, struct span hold, double set_mmhg,
+                        double beat_s);
 // Where a monitor measured: its sweep if that can be found, and otherwise `fallback`.
-struct span find_monitor_sweep(const struct recording *recording, struct span fallback);
+struct span assess_monitor_sweep(const struct recording *recording, struct span fallback);
+
+// False, with the reason, if the rig did too badly for the measurement to be scored.
+bool assess_is_scorable(const struct measurement *measurement, const struct tracking_limits *limits,
+                        struct error *why);
 
 #endif

@@ -1,14 +1,19 @@
-// One measurement: play, record, assess, try again if need be, and read.
+// Plays a subject through one cuff cycle, and describes what came of it.
+#include "rig/run/measurement.h"
+
 #include "common/random.h"
 #include "common/units.h"
-#include "estimator/host/reading.h"
-#include "reports/record.h"
-#include "rig/device/monitor_link.h"
+#include "reports/score/pairs.h"
+#include "rig/device/cue.h"
+#include "rig/device/monitor.h"
 #include "rig/run/assess.h"
 #include "rig/run/estimates.h"
-#include "rig/run/run.h"
-#include "rig/store/zero_record.h"
+#include "rig/run/playback.h"
+#include "rig/store/bench_facts.h"
+#include "rig/store/recordings.h"
 #include "rig/tasks/play.h"
+
+#include <stdlib.h>
 
 #define LOOP_SHARE 0.5 // of the reference's error; a loop that is at fault sees about all of it
 #define REPEAT_OFFSET_S 61.8 // so that repeats of an irregular pulse meet other beats
@@ -16,138 +21,185 @@
 
 struct attempt {
     struct run *run;
+    struct pool *pool;
     const struct subject *subject;
     size_t index, repeat;
-    unsigned number;
+    unsigned number; // from 0
+
     struct play *play;
     struct span recorded; // in ticks
     struct recording recording;
-    json_t *measurement;
+    struct measurement *measurement;
 };
 
-struct listen listen_within(const struct plan *plan, const struct rig *rig)
+// ---- Playing ----
+
+static struct arm arm_of(const struct attempt *attempt)
 {
-    return (struct listen){plan->monitor.wait_s, rig->limits.inflated_s - 15,
-                           rig->limits.cuff_mmhg - 8, plan->cuff.rest_s};
+    struct arm arm = attempt->subject->arm;
+    // The subject's artery is then the virtual one, and the tube stays as it is.
+    if (attempt->run->plan.virtual_artery) {
+        arm.stiffness = 1;
+        arm.poisson = NAN;
+    }
+    arm.hold_down_mmhg += fmax(attempt->run->stimulus.beats.map, 0);
+    return arm;
+}
+
+static struct play_setup setup_of_attempt(const struct attempt *attempt)
+{
+    const struct run *run = attempt->run;
+    struct play_setup setup = {
+        .phantom = &run->phantom,
+        .waveform = &run->stimulus.waveform,
+        .virtual_artery = run->stimulus.virtual_artery,
+        .mode = run->plan.open_loop ? CONTROL_OPEN_LOOP : CONTROL_CLOSED_LOOP,
+        .tolerance_mmhg = run->plan.tracking.rmse,
+        .listen = monitor_listen(&run->plan, &run->rig),
+    };
+    if (!attempt->subject->waveform.path)
+        setup.start_s = REPEAT_OFFSET_S * (double)(attempt->repeat - 1);
+    return setup;
+}
+
+// By who and which, not by when, so that order and sharding change nothing.
+static uint64_t seed_of(const struct attempt *attempt)
+{
+    uint64_t of_repeat =
+        random_derive(attempt->run->plan.seed, attempt->subject->id, attempt->repeat);
+    return random_derive(of_repeat, "attempt", attempt->number);
 }
 
 static bool play(struct attempt *attempt, struct error *error)
 {
     struct run *run = attempt->run;
     const struct plan *plan = &run->plan;
-    const struct stimulus *stimulus = &run->stimulus;
-    struct arm arm = attempt->subject->arm;
-    if (plan->virtual_artery) { // the subject's artery is the virtual one; the tube stays as it is
-        arm.stiffness = 1;
-        arm.poisson = NAN;
+    struct arm arm = arm_of(attempt);
+    struct play_setup setup = setup_of_attempt(attempt);
+    struct segments segments;
+    if (!plan->monitor.present) { // a monitor runs the cuff itself
+        segments = segments_for_profile(&plan->cuff, arm.motion.kind);
+        setup.segments = &segments;
     }
-    arm.hold_down_mmhg += fmax(stimulus->beats.map, 0);
-    struct segments segments = plan->monitor.present
-                                   ? (struct segments){0}
-                                   : segments_for_profile(&plan->cuff, arm.motion.kind);
-    if (stimulus->virtual_artery)
-        virtual_artery_reset(stimulus->virtual_artery);
-    attempt->play = play_new(bench_for_play(run->bench),
-                             (struct play_setup){
-                                 .phantom = &run->phantom,
-                                 .waveform = &stimulus->waveform,
-                                 .start_s = attempt->subject->waveform.path
-                                                ? 0
-                                                : REPEAT_OFFSET_S * (double)(attempt->repeat - 1),
-                                 .virtual_artery = stimulus->virtual_artery,
-                                 .mode = plan->open_loop ? CONTROL_OPEN_LOOP : CONTROL_CLOSED_LOOP,
-                                 .tolerance_mmhg = plan->tracking.rmse,
-                                 .segments = plan->monitor.present ? NULL : &segments,
-                                 .listen = listen_within(plan, &run->rig),
-                             });
-    // Seeded by who and which, not by when, so that order and sharding change nothing.
-    uint64_t seed = random_derive(random_derive(plan->seed, attempt->subject->id, attempt->repeat),
-                                  "attempt", attempt->number);
-    struct acquisition acquisition = {&attempt->play->task, seed, plan->channels, &arm};
+    if (setup.virtual_artery)
+        virtual_artery_reset(setup.virtual_artery);
+    attempt->play = play_new(bench_for_play(run->bench), setup);
+
+    struct acquisition acquisition = {.task = &attempt->play->task,
+                                      .seed = seed_of(attempt),
+                                      .channels = plan->channels,
+                                      .arm = &arm};
     if (!plan->monitor.present)
         return bench_acquire(run->bench, &acquisition, error);
-    struct cue cue = {&plan->monitor, run->bench, CUE_START};
-    acquisition.observer = cue_prepare(&cue);
-    return cue_finish(&cue, bench_acquire(run->bench, &acquisition, error), error);
+    struct cue start = {.plan = &plan->monitor, .action = CUE_START};
+    return cue_acquire(&start, run->bench, acquisition, error);
 }
+
+// ---- Describing ----
 
 static struct span in_samples(const struct attempt *attempt, struct span ticks)
 {
-    const struct signal *signal = attempt->recording.signals;
-    size_t factor = TICK_HZ / attempt->run->plan.recording_hz;
-    return (struct span){
-        smaller(less_by(ticks.from, attempt->recorded.from) / factor, signal->count),
-        smaller(less_by(ticks.to, attempt->recorded.from) / factor, signal->count)};
+    size_t count = attempt->recording.signals[0].count;
+    size_t ticks_each = TICK_HZ / attempt->run->plan.recording_hz;
+    size_t first = attempt->recorded.from;
+    return (struct span){.from = smaller(less_by(ticks.from, first) / ticks_each, count),
+                         .to = smaller(less_by(ticks.to, first) / ticks_each, count)};
 }
 
-// Under a virtual artery the catheter shows the tube, not the subject.
-static json_t *subject_reference(const struct stimulus *stimulus)
+// Where in the subject's file the recording begins.
+static double waveform_start_s(const struct attempt *attempt)
 {
-    json_t *reference = json_object();
-    json_put_number(reference, "sbp", stimulus->beats.sbp);
-    json_put_number(reference, "dbp", stimulus->beats.dbp);
-    json_put_number(reference, "map", stimulus->beats.map);
-    json_put_number(reference, "pulse_bpm", stimulus->beats.pulse_bpm);
-    return reference;
+    const struct waveform *waveform = &attempt->run->stimulus.waveform;
+    size_t began = capture_phases(&attempt->run->bench->capture, PHASE_SETTLE, PHASE_REST).from;
+    double played_s = (double)(attempt->recorded.from - began) * TICK_S;
+    return waveform->file_start_s + fmod(played_s, (double)waveform->count / waveform->rate_hz);
 }
 
-static void put_tracking(struct attempt *attempt)
+static void describe_conditions(const struct attempt *attempt)
+{
+    const struct run *run = attempt->run;
+    const struct subject *subject = attempt->subject;
+    struct measurement *measurement = attempt->measurement;
+    measurement->played = true;
+    measurement->index = attempt->index;
+    measurement->condition = subject->condition;
+    if (run->rig.driver->sets_arm || run->plan.virtual_artery) // a real arm has only its own
+        measurement->stiffness = subject->arm.stiffness;
+    measurement->attempts = attempt->number + 1;
+    measurement->duration_s = (double)attempt->recording.signals[0].count / run->plan.recording_hz;
+    measurement->sensors = sensor_figures_of(&run->bench->capture);
+    if (subject->waveform.path)
+        measurement->waveform_start_s = waveform_start_s(attempt);
+}
+
+static void describe_tracking(const struct attempt *attempt)
 {
     const struct capture *capture = &attempt->run->bench->capture;
-    json_t *tracking = assess_tracking(&attempt->recording);
-    double saturated_s = 0;
+    struct tracking *tracking = &attempt->measurement->tracking;
+    assess_tracking(tracking, &attempt->recording);
+    tracking->saturated_s = 0;
     for (size_t i = attempt->recorded.from; i < attempt->recorded.to; i++)
-        saturated_s += capture->marks[i].saturated ? TICK_S : 0;
-    json_put_number(tracking, "saturated_s", saturated_s);
-    json_put_count(tracking, "settling_beats", attempt->play->settling_beats);
-    json_object_set_new(attempt->measurement, "tracking", tracking);
+        if (capture->marks[i].saturated)
+            tracking->saturated_s += TICK_S;
+    tracking->settling_beats = attempt->play->settling_beats;
 }
 
-static json_t *assess_own_cycle(const struct attempt *attempt, struct span sweep)
+static void describe_own_cycle(const struct attempt *attempt, struct span sweep)
 {
     const struct run *run = attempt->run;
     const struct cuff_profile *profile = &run->plan.cuff;
     const struct recording *recording = &attempt->recording;
     const struct cuff_cycle *cycle = &attempt->play->cycle;
+    struct measurement *measurement = attempt->measurement;
     double beat_s = run->stimulus.waveform.beat_s;
-    json_t *cuff = assess_sweep(recording, sweep, profile);
+
+    assess_sweep(&measurement->sweep, recording, sweep, profile);
     // A regulator's flow is not the rig's to know, whatever model the phantom holds.
     const struct cuff_model no_model = {0};
     if (profile->kind != PROFILE_HOLD)
-        assess_local_rate(cuff, recording, sweep, &run->plan,
+        assess_local_rate(&measurement->sweep, recording, sweep, &run->plan,
                           cycle->regulated ? &no_model : &cycle->model, beat_s);
     if (cycle->air.dump_pulsed_s > 0)
-        json_put_number(cuff, "dump_pulsed_s", cycle->air.dump_pulsed_s);
+        measurement->sweep.dump_pulsed_s = cycle->air.dump_pulsed_s;
+
     for (unsigned i = 0; i < profile->hold_count; i++) {
-        struct span hold = in_samples(attempt, capture_segment(&run->bench->capture, 2 * i + 1));
-        json_array_append_new(json_put_array(cuff, "holds"),
-                              assess_hold(recording, hold, profile->holds_mmhg[i], beat_s));
+        unsigned segment = 2 * i + 1; // each hold follows the move to it
+        struct span hold = in_samples(attempt, capture_segment(&run->bench->capture, segment));
+        *POOL_APPEND(attempt->pool, measurement->holds, measurement->hold_count) =
+            assess_hold(recording, hold, profile->holds_mmhg[i], beat_s);
     }
-    return cuff;
 }
 
-static void assess(struct attempt *attempt)
+// The catheter then shows the tube, so the reference is the subject's own.
+static void describe_virtual_artery(const struct attempt *attempt)
+{
+    const struct stimulus *stimulus = &attempt->run->stimulus;
+    struct measurement *measurement = attempt->measurement;
+    measurement->reference.mmhg[QUANTITY_SBP] = stimulus->beats.sbp;
+    measurement->reference.mmhg[QUANTITY_DBP] = stimulus->beats.dbp;
+    measurement->reference.map_mmhg = stimulus->beats.map;
+    measurement->reference.pulse_bpm = stimulus->beats.pulse_bpm;
+    measurement->virtual_envelope = playback_compare(
+        stimulus->virtual_artery, recording_find(&attempt->recording, "cuff"), attempt->pool);
+}
+
+static void describe_cycle(const struct attempt *attempt)
 {
     const struct run *run = attempt->run;
-    const struct plan *plan = &run->plan;
-    const struct capture *capture = &run->bench->capture;
     const struct recording *recording = &attempt->recording;
-    const struct stimulus *stimulus = &run->stimulus;
-    json_t *measurement = attempt->measurement;
-    struct span sweep = in_samples(attempt, capture_phases(capture, PHASE_SWEEP, PHASE_SWEEP));
-    if (plan->monitor.present)
-        sweep = find_monitor_sweep(recording, (struct span){0, recording->signals->count});
-    json_object_set_new(measurement, "reference",
-                        stimulus->virtual_artery ? subject_reference(stimulus)
-                                                 : assess_reference(recording, sweep));
-    put_tracking(attempt);
-    json_object_set_new(measurement, "cuff",
-                        plan->monitor.present ? assess_sweep(recording, sweep, NULL)
-                                              : assess_own_cycle(attempt, sweep));
-    if (stimulus->virtual_artery)
-        json_object_set_new(
-            measurement, "virtual_artery",
-            virtual_artery_result(stimulus->virtual_artery, recording_find(recording, "cuff")));
+    struct span sweep;
+    if (run->plan.monitor.present) {
+        struct span whole = {.from = 0, .to = recording->signals[0].count};
+        sweep = assess_monitor_sweep(recording, whole);
+        assess_sweep(&attempt->measurement->sweep, recording, sweep, NULL);
+    } else {
+        sweep = in_samples(attempt, capture_phases(&run->bench->capture, PHASE_SWEEP, PHASE_SWEEP));
+        describe_own_cycle(attempt, sweep);
+    }
+    if (run->stimulus.virtual_artery)
+        describe_virtual_artery(attempt);
+    else
+        assess_reference(&attempt->measurement->reference, recording, sweep);
 }
 
 // What may lie behind a pressure that was tracked badly.
@@ -155,18 +207,19 @@ static const char *failure_hint(const struct attempt *attempt)
 {
     const struct run *run = attempt->run;
     const struct tracking_limits *limits = &run->plan.tracking;
-    double rmse = json_number_at(attempt->measurement, "tracking.rmse");
-    bool peaks_off = fabs(json_number_at(attempt->measurement, "tracking.sbp")) > limits->sbp ||
-                     fabs(json_number_at(attempt->measurement, "tracking.dbp")) > limits->dbp;
-    if (run->plan.open_loop || (rmse <= limits->rmse && !peaks_off))
+    const struct tracking *tracking = &attempt->measurement->tracking;
+    bool rms_within = tracking->rmse_mmhg <= limits->rmse;
+    bool peaks_off = fabs(tracking->error_mmhg[QUANTITY_SBP]) > limits->sbp ||
+                     fabs(tracking->error_mmhg[QUANTITY_DBP]) > limits->dbp;
+    if (run->plan.open_loop || (rms_within && !peaks_off))
         return "";
     // The loop plays to the proximal sensor. If that was on target, the fault is in the reference.
     if (attempt->play->matching && attempt->play->settled &&
-        play_error_mmhg(attempt->play) < LOOP_SHARE * rmse)
+        play_error_mmhg(attempt->play) < LOOP_SHARE * tracking->rmse_mmhg)
         return "; the proximal sensor followed the target and the catheter did not, so flush the "
                "catheter, check its zero and height, and characterise again if the rig names a "
                "phantom";
-    if (rmse <= limits->rmse)
+    if (rms_within)
         return "";
     if (attempt->subject->arm.motion.kind != MOTION_NONE)
         return "; the arm's motion squeezes the artery without warning, so shorten the tube to the "
@@ -178,110 +231,139 @@ static const char *failure_hint(const struct attempt *attempt)
            "tracking.rmse";
 }
 
-// Returns whether the rig did well enough for the measurement to be scored.
-static bool describe(struct attempt *attempt)
+static bool is_scorable(const struct attempt *attempt, struct error *why)
+{
+    const struct tracking_limits *limits = &attempt->run->plan.tracking;
+    if (!attempt->play->settled)
+        return FAIL(why, "the waveform did not settle within the limit of %g mmHg RMS",
+                    limits->rmse);
+    return assess_is_scorable(attempt->measurement, limits, why);
+}
+
+// Makes the recording and the measurement. A waveform that never settled had no cuff cycle, so its
+// recording is of the settling.
+static void describe(struct attempt *attempt)
 {
     const struct run *run = attempt->run;
-    const struct capture *capture = &run->bench->capture;
+    const struct bench *bench = run->bench;
     bool settled = attempt->play->settled;
-    attempt->recorded = capture_phases(capture, settled ? PHASE_INFLATE : PHASE_SETTLE, PHASE_REST);
-    attempt->recording = capture_recording(capture, attempt->recorded, run->plan.recording_hz,
-                                           run->bench->daq, bench_catheter(run->bench));
-    json_t *measurement = attempt->measurement = json_object();
-    json_put_text(measurement, "subject", attempt->subject->id);
-    json_put_count(measurement, "repeat", attempt->repeat);
-    json_put_text(measurement, "status", "ok");
-    json_put_count(measurement, "index", attempt->index);
-    json_put_text(measurement, "condition", attempt->subject->condition);
-    if (run->rig.driver->sets_arm || run->plan.virtual_artery) // a real arm has only its own
-        json_put_number(measurement, "stiffness", attempt->subject->arm.stiffness);
-    json_put_count(measurement, "attempts", attempt->number + 1);
-    json_put_number(measurement, "duration_s",
-                    (double)attempt->recording.signals->count / run->plan.recording_hz);
-    zero_put(measurement, capture);
-    if (attempt->subject->waveform.path) {
-        const struct waveform *waveform = &run->stimulus.waveform;
-        double played_s = (double)(attempt->recorded.from -
-                                   capture_phases(capture, PHASE_SETTLE, PHASE_REST).from) *
-                          TICK_S;
-        json_put_number(measurement, "waveform_start_s",
-                        waveform->file_start_s +
-                            fmod(played_s, (double)waveform->count / waveform->rate_hz));
-    }
+    attempt->recorded =
+        capture_phases(&bench->capture, settled ? PHASE_INFLATE : PHASE_SETTLE, PHASE_REST);
+    attempt->recording =
+        capture_recording(&bench->capture, attempt->recorded, run->plan.recording_hz, bench->daq,
+                          bench_catheter(bench));
+
+    struct measurement *measurement = pool_alloc(attempt->pool, 1, sizeof *measurement);
+    *measurement = measurement_new(attempt->pool, attempt->subject->id, attempt->repeat);
+    attempt->measurement = measurement;
+    describe_conditions(attempt);
+    describe_tracking(attempt);
     if (settled)
-        assess(attempt);
-    else
-        put_tracking(attempt);
+        describe_cycle(attempt);
+    measurement_round(measurement);
 
     struct error why;
-    if (settled ? tracking_acceptable(measurement, &run->plan.tracking, &why)
-                : FAIL(&why, "the waveform did not settle within the limit of %g mmHg RMS",
-                       run->plan.tracking.rmse))
+    if (is_scorable(attempt, &why))
+        measurement->status = STATUS_OK;
+    else
+        measurement->reason = pool_printf(attempt->pool, "%s%s", why.text, failure_hint(attempt));
+}
+
+// ---- Reading and keeping ----
+
+static bool read_monitor(const struct attempt *attempt, struct error *error)
+{
+    const struct monitor_plan *monitor = &attempt->run->plan.monitor;
+    struct estimate *estimate = measurement_add_estimate(attempt->pool, attempt->measurement,
+                                                         monitor->name, &reading_empty);
+    const char *refusal = listen_refusal(&attempt->play->listen);
+    if (!refusal)
+        return monitor_fetch(monitor, attempt->run->bench, estimate, attempt->pool, error);
+    estimate->reading = reading_refused("%s", refusal);
+    return true;
+}
+
+static bool is_failure(const struct measurement *measurement, const struct criteria *criteria)
+{
+    if (measurement->status != STATUS_OK)
         return true;
-    json_put_text(measurement, "status", "rig-failure");
-    json_object_set_new(measurement, "reason",
-                        json_printf("%s%s", why.text, failure_hint(attempt)));
+    for (size_t i = 0; i < measurement->estimate_count; i++) {
+        for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
+            double error_mmhg =
+                measurement_error(criteria, measurement, measurement->estimates[i].name, quantity);
+            if (isnan(error_mmhg) || fabs(error_mmhg) > FAILURE_MMHG)
+                return true;
+        }
+    }
     return false;
 }
 
-static bool read_monitor(struct attempt *attempt, struct error *error)
+static bool keep_recording(const struct attempt *attempt, struct error *error)
 {
-    const struct monitor_plan *monitor = &attempt->run->plan.monitor;
-    const char *refusal = listen_refusal(&attempt->play->listen);
-    json_t *reading = refusal ? reading_refusal("%s", refusal)
-                              : monitor_fetch(monitor, attempt->run->bench, error);
-    return json_object_set_new(json_put_object(attempt->measurement, "readings"), monitor->name,
-                               reading) == 0;
+    const struct run *run = attempt->run;
+    if (run->plan.keep == KEEP_NONE)
+        return true;
+    if (run->plan.keep == KEEP_FAILURES &&
+        !is_failure(attempt->measurement, &run->record->protocol.criteria))
+        return true;
+    struct recording_place place = {
+        .folder = &run->folder,
+        .stem = pool_printf(attempt->pool, "%s-%zu", attempt->subject->stem, attempt->repeat),
+        .noted = &attempt->measurement->recording,
+        .pool = attempt->pool,
+    };
+    return recordings_write(place, &attempt->recording, run->bench, error);
 }
 
-static bool worth_keeping(const struct run *run, const json_t *measurement)
+static bool read_and_keep(const struct attempt *attempt, struct entry *entry, struct error *error)
 {
-    bool failed = !json_text_is(measurement, "status", "ok");
-    const char *name;
-    json_t *reading;
-    json_object_foreach (json_at(measurement, "readings"), name, reading)
-        for (size_t q = 0; q < QUANTITY_COUNT; q++)
-            failed |= !(fabs(reading_error(run->record, measurement, reading, quantity_keys[q])) <=
-                        FAILURE_MMHG);
-    return run->plan.keep == KEEP_ALL || (run->plan.keep == KEEP_FAILURES && failed);
-}
-
-static json_t *read_and_keep(struct attempt *attempt, bool scorable, struct error *error)
-{
-    struct run *run = attempt->run;
+    const struct run *run = attempt->run;
+    bool scorable = attempt->measurement->status == STATUS_OK;
     if (scorable && run->plan.monitor.present && !read_monitor(attempt, error))
-        return NULL;
-    json_t *entry =
-        readings_entry(run->record, json_incref(attempt->measurement), &attempt->recording, error);
-    char *stem = text_printf("%s-%zu", attempt->subject->stem, attempt->repeat);
-    if (entry && worth_keeping(run, attempt->measurement) &&
-        !folder_write_recording(&run->folder, stem, &attempt->recording, run->bench,
-                                attempt->measurement, error)) {
-        json_decref(entry);
-        entry = NULL;
-    }
-    free(stem);
-    return entry;
+        return false;
+    entry->measurement = attempt->measurement;
+    return estimates_add(entry, run->record, &attempt->recording, attempt->pool, error) &&
+           keep_recording(attempt, error);
 }
 
-json_t *run_measurement(struct run *run, size_t index, struct error *error)
+// ---- The attempts ----
+
+enum outcome { OUTCOME_STOPPED, OUTCOME_TRY_AGAIN, OUTCOME_DONE };
+
+static enum outcome try_once(struct attempt *attempt, struct entry *entry, struct error *error)
+{
+    if (!play(attempt, error))
+        return OUTCOME_STOPPED;
+    describe(attempt);
+    if (attempt->measurement->status != STATUS_OK &&
+        attempt->number < attempt->run->plan.tracking.retries)
+        return OUTCOME_TRY_AGAIN;
+    if (!read_and_keep(attempt, entry, error))
+        return OUTCOME_STOPPED;
+    return OUTCOME_DONE;
+}
+
+bool run_measurement(struct run *run, size_t index, struct pool *pool, struct entry *entry,
+                     struct error *error)
 {
     const struct plan *plan = &run->plan;
     const struct subject *subject = &plan->subjects[index / plan->repeats];
+    size_t repeat = index % plan->repeats + 1;
     if (!stimulus_prepare(&run->stimulus, plan, subject, run->phantom.tube.gain, error))
-        return NULL;
-    live_announce(run->live, "%s, repeat %zu", subject->id, index % plan->repeats + 1);
-    json_t *entry = NULL;
-    bool again = true;
-    for (unsigned number = 0; again; number++) {
-        struct attempt attempt = {run, subject, index, index % plan->repeats + 1, number};
-        bool played = play(&attempt, error), scorable = played && describe(&attempt);
-        again = played && !scorable && number < plan->tracking.retries;
-        if (played && !again)
-            entry = read_and_keep(&attempt, scorable, error);
-        json_decref(attempt.measurement);
+        return false;
+    live_announce(run->live, "%s, repeat %zu", subject->id, repeat);
+
+    enum outcome outcome = OUTCOME_TRY_AGAIN;
+    for (unsigned number = 0; outcome == OUTCOME_TRY_AGAIN; number++) {
+        struct attempt attempt = {.run = run,
+                                  .pool = pool,
+                                  .subject = subject,
+                                  .index = index,
+                                  .repeat = repeat,
+                                  .number = number};
+        outcome = try_once(&attempt, entry, error);
         recording_free(&attempt.recording);
         free(attempt.play);
     }
-    return entry;
+    return outcome == OUTCOME_DONE;
 }

@@ -1,101 +1,135 @@
-// Between cuff recordings and the virtual artery: what to play, and how well it was played.
+// Turns a recording's pulses into a table of shapes by cuff pressure, and compares envelopes.
+#include "rig/run/playback.h"
+
 #include "common/filter.h"
+#include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
 #include "estimator/signal/oscillogram.h"
-#include "rig/run/stimulus.h"
 
 #include <stdlib.h>
 
-#define SHAPE_WIDTH_MMHG 8.0
-#define TAPER_MMHG 30.0 // past the ends of the recorded sweep
-enum { WANTED_STEP_MMHG = 3 };
+#define SHAPE_WIDTH_MMHG 8.0 // the SD of the Gaussian over which shapes are averaged: a few beats
+#define LEAST_WEIGHT 1e-6    // so that a row has a shape even where no pulse is trusted
+#define SHAPE_BAND_HZ 8.0
+// Past the ends of the recorded sweep, the size falls towards this share of the last one.
+#define TAPER_MMHG 30.0
+#define TAPERED_SHARE 0.4
+enum { WANTED_STEP_MMHG = 3 };               // between the points that a record keeps
+enum { BEAT_COLUMNS = VIRTUAL_COLUMNS - 1 }; // the last column is the next beat's first
 
-// The mean shape of the pulses near a pressure, each above its own baseline, scaled to `size`.
-static void fill_row(double *row, const struct oscillogram *gram, double mmhg, double size)
+// Adds one pulse, above the straight line from its foot to its end.
+static void add_shape(double *row, const struct oscillogram *gram, const struct cuff_pulse *pulse,
+                      double weight)
 {
-    for (const struct cuff_pulse *pulse = gram->pulses.items;
-         pulse < gram->pulses.items + gram->pulses.count; pulse++) {
-        double weight = (pulse->weight + 1e-6) *
-                        exp(-square((pulse->mmhg - mmhg) / SHAPE_WIDTH_MMHG) / 2),
-               length = (double)(pulse->end - pulse->foot);
-        const double *beat = gram->cuff_mmhg + pulse->foot;
-        for (size_t column = 0; column < VIRTUAL_COLUMNS; column++) {
-            double phase = (double)column / (VIRTUAL_COLUMNS - 1);
-            row[column] += weight * (series_at(beat, pulse->end - pulse->foot + 1, phase * length) -
-                                     mix(beat[0], beat[pulse->end - pulse->foot], phase));
-        }
+    const double *beat = gram->cuff_mmhg + pulse->foot;
+    size_t length = pulse->end - pulse->foot;
+    for (size_t column = 0; column < VIRTUAL_COLUMNS; column++) {
+        double phase = (double)column / BEAT_COLUMNS;
+        double baseline = mix(beat[0], beat[length], phase);
+        row[column] += weight * (series_at(beat, length + 1, phase * (double)length) - baseline);
     }
-    // Smoothed around the beat, since the pump would have to play any noise 40 times larger.
-    enum { BEAT = VIRTUAL_COLUMNS - 1 };
-    double around[3 * BEAT];
-    for (size_t i = 0; i < (size_t)3 * BEAT; i++)
-        around[i] = row[i % BEAT];
-    filter_lowpass(around, (size_t)3 * BEAT, 8, BEAT * gram->pulses.pulse_bpm / 60);
-    double low = series_min(around + BEAT, BEAT), height = series_max(around + BEAT, BEAT) - low;
-    for (size_t column = 0; column < VIRTUAL_COLUMNS; column++)
-        row[column] = height > 0 ? size * (around[BEAT + column] - low) / height : 0;
 }
 
-struct virtual_artery *virtual_artery_from_cuff(const struct signal *cuff, double most_mmhg,
-                                                double tube_gain, struct buffer *notes,
-                                                struct error *error)
+// Smooths the shape, since the pump would have to play any noise 40 times larger, and scales it to
+// run from 0 to `size_mmhg`. It is filtered between two copies of itself, so that its ends join.
+static void smooth_and_scale(double *row, double pulse_bpm, double size_mmhg)
+{
+    double thrice[3 * BEAT_COLUMNS];
+    for (size_t i = 0; i < COUNT_OF(thrice); i++)
+        thrice[i] = row[i % BEAT_COLUMNS];
+    filter_lowpass(thrice, COUNT_OF(thrice), SHAPE_BAND_HZ, BEAT_COLUMNS * pulse_bpm / 60);
+
+    const double *middle = thrice + BEAT_COLUMNS;
+    double low = series_min(middle, BEAT_COLUMNS);
+    double height = series_max(middle, BEAT_COLUMNS) - low;
+    for (size_t column = 0; column < VIRTUAL_COLUMNS; column++)
+        row[column] = height > 0 ? size_mmhg * (middle[column] - low) / height : 0;
+}
+
+// The mean shape of the pulses near a pressure.
+static void fill_row(double *row, const struct oscillogram *gram, double mmhg, double size_mmhg)
+{
+    for (size_t i = 0; i < gram->pulses.count; i++) {
+        const struct cuff_pulse *pulse = &gram->pulses.items[i];
+        double nearness = exp(-square((pulse->mmhg - mmhg) / SHAPE_WIDTH_MMHG) / 2);
+        add_shape(row, gram, pulse, (pulse->weight + LEAST_WEIGHT) * nearness);
+    }
+    smooth_and_scale(row, gram->pulses.pulse_bpm, size_mmhg);
+}
+
+static struct virtual_artery *artery_of(struct oscillogram *gram, double scale, double tube_gain)
+{
+    // The virtual artery works from the pressure at a pulse's foot; a device reads its mean.
+    struct envelope *envelope = &gram->envelope;
+    for (size_t i = 0; i < gram->pulses.count; i++)
+        gram->pulses.items[i].mmhg -= scale * gram->pulses.items[i].mean;
+    envelope_smooth(envelope, &gram->pulses, NULL, gram->width_mmhg);
+
+    struct virtual_artery *artery =
+        virtual_artery_for_recording(60 / gram->pulses.pulse_bpm, tube_gain);
+    for (size_t row = 0; row < VIRTUAL_ROWS; row++) {
+        double mmhg = (double)row * VIRTUAL_ROW_MMHG;
+        double nearest = clamp(mmhg, envelope->low, envelope->high);
+        double taper = mix(TAPERED_SHARE, 1, exp(-fabs(mmhg - nearest) / TAPER_MMHG));
+        fill_row(artery->table[row], gram, nearest,
+                 scale * envelope_value(envelope, nearest) * taper);
+    }
+    return artery;
+}
+
+struct virtual_artery *playback_artery(const struct signal *cuff, double most_mmhg,
+                                       double tube_gain, struct buffer *notes, struct error *error)
 {
     struct oscillogram *gram = oscillogram_new(cuff->values, cuff->count, cuff->rate_hz);
-    struct virtual_artery *artery = NULL;
     if (gram->refused) {
         error_set(error, "its oscillations cannot be played back (%s); choose another recording",
                   gram->refused);
-    } else {
-        struct envelope *envelope = &gram->envelope;
-        double scale = fmin(most_mmhg / envelope->peak, 1);
-        if (scale < 1)
-            buffer_printf(
-                notes,
-                "its oscillations of %.1f mmHg are scaled down to the virtual artery's size of %g",
-                envelope->peak, most_mmhg);
-        // The virtual artery works from the pressure at a pulse's foot; a device reads its mean.
-        for (size_t i = 0; i < gram->pulses.count; i++)
-            gram->pulses.items[i].mmhg -= scale * gram->pulses.items[i].mean;
-        envelope_smooth(envelope, &gram->pulses, NULL, gram->width_mmhg);
-        artery = virtual_artery_for_recording(60 / gram->pulses.pulse_bpm, tube_gain);
-        for (size_t row = 0; row < VIRTUAL_ROWS; row++) {
-            double mmhg = (double)row * VIRTUAL_ROW_MMHG,
-                   nearest = clamp(mmhg, envelope->low, envelope->high);
-            fill_row(artery->table[row], gram, nearest,
-                     scale * envelope_value(envelope, nearest) *
-                         mix(0.4, 1, exp(-fabs(mmhg - nearest) / TAPER_MMHG)));
-        }
+        oscillogram_free(gram);
+        return NULL;
     }
+    double scale = fmin(most_mmhg / gram->envelope.peak, 1);
+    if (scale < 1)
+        buffer_printf(
+            notes,
+            "its oscillations of %.1f mmHg are scaled down to the virtual artery's size of %g",
+            gram->envelope.peak, most_mmhg);
+    struct virtual_artery *artery = artery_of(gram, scale, tube_gain);
     oscillogram_free(gram);
     return artery;
 }
 
-json_t *virtual_artery_result(const struct virtual_artery *artery, const struct signal *cuff)
+// The wanted sizes go through the same smoothing as the measured ones, at the same pulses.
+static void smooth_wanted(struct envelope *wanted, const struct virtual_artery *artery,
+                          struct oscillogram *gram)
 {
-    struct oscillogram *gram = oscillogram_new(cuff->values, cuff->count, cuff->rate_hz);
     struct pulses *pulses = &gram->pulses;
-    json_t *result = json_object();
+    double *sizes = series_new(pulses->count);
+    for (size_t i = 0; i < pulses->count; i++)
+        sizes[i] = virtual_artery_envelope(artery, pulses->items[i].mmhg - pulses->items[i].mean);
+    envelope_smooth(wanted, pulses, sizes, gram->width_mmhg);
+    free(sizes);
+}
+
+struct virtual_envelope *playback_compare(const struct virtual_artery *artery,
+                                          const struct signal *cuff, struct pool *pool)
+{
+    struct virtual_envelope *result = pool_alloc(pool, 1, sizeof *result);
+    *result = (struct virtual_envelope){
+        .wanted_peak_mmhg = NAN, .achieved_peak_mmhg = NAN, .error_percent = NAN};
+    struct oscillogram *gram = oscillogram_new(cuff->values, cuff->count, cuff->rate_hz);
     if (gram->envelope.peak > 0) {
-        // The wanted sizes go through the same smoothing, at the same pulses.
         struct envelope wanted;
-        double *sizes = series_new(pulses->count), worst = 0;
-        for (size_t i = 0; i < pulses->count; i++)
-            sizes[i] =
-                virtual_artery_envelope(artery, pulses->items[i].mmhg - pulses->items[i].mean);
-        envelope_smooth(&wanted, pulses, sizes, gram->width_mmhg);
-        free(sizes);
-        json_t *curve = json_put_object(result, "wanted");
+        smooth_wanted(&wanted, artery, gram);
+        double worst_mmhg = 0;
         for (int at = wanted.low; at <= wanted.high; at++) {
-            worst = fmax(worst, fabs(gram->envelope.at[at] - wanted.at[at]));
-            if (at % WANTED_STEP_MMHG)
-                continue;
-            json_array_append_new(json_put_array(curve, "mmhg"), json_integer(at));
-            json_array_append_new(json_put_array(curve, "size"), json_rounded(wanted.at[at]));
+            worst_mmhg = fmax(worst_mmhg, fabs(gram->envelope.at[at] - wanted.at[at]));
+            if (at % WANTED_STEP_MMHG == 0)
+                curve_add(pool, &result->wanted, at, wanted.at[at]);
         }
-        json_put_number(result, "wanted_peak", wanted.peak);
-        json_put_number(result, "achieved_peak", gram->envelope.peak);
-        json_put_number(result, "error_percent", 100 * worst / wanted.peak);
+        result->wanted_peak_mmhg = wanted.peak;
+        result->achieved_peak_mmhg = gram->envelope.peak;
+        result->error_percent = 100 * worst_mmhg / wanted.peak;
     }
     oscillogram_free(gram);
     return result;

@@ -1,13 +1,16 @@
-// Whether a protocol can run on a rig. None of this powers anything.
+// Whether a protocol fits a rig, as far as the two files can tell. None of this powers anything.
 #ifndef RIG_RUN_PREFLIGHT_H
 #define RIG_RUN_PREFLIGHT_H
 
-#include "common/file.h"
 #include "protocols/plan.h"
 #include "rig/bench/identification.h"
 
+// A subject stays this far below the line's limit, which leaves room for the tracking error.
+#define PREFLIGHT_LINE_MARGIN_MMHG 15.0
+
 struct preflight {
-    json_t *warnings;      // the caller's array, to add to
+    struct pool *pool; // given, for the warnings
+    struct texts warnings;
     struct hash waveforms; // of every recorded waveform as it will be played; empty if none
 };
 
@@ -15,9 +18,10 @@ struct preflight {
 // subject, so that they tell an estimator nothing.
 bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight *result,
                      struct error *error);
+// `model` is NULL until the cuff has been identified.
+bool preflight_time_inflated(const struct plan *plan, const struct rig *rig,
+                             const struct cuff_model *model, struct error *error);
+// What must be known of the bench to run this plan.
 struct needs preflight_needs(const struct plan *plan, const struct rig *rig);
-// Tries every subject on the pump's model.
-bool preflight_reach(const struct plan *plan, const struct rig *rig, const struct phantom *phantom,
-                     const struct bridge_settings *bridge, struct error *error);
 
 #endif

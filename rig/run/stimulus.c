@@ -4,7 +4,9 @@
 #include "common/random.h"
 #include "daq/files/files.h"
 #include "pump/recorded.h"
+#include "rig/run/playback.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 static bool same_text(const char *a, const char *b)
@@ -24,16 +26,24 @@ static bool load_signal(struct stimulus *stimulus, const struct source_file *sou
 {
     if (same_signal(stimulus->source, source))
         return true;
-    struct read_options options = {source->channel,    source->rate_hz, source->scale,
-                                   source->offset,     source->unit,    source->time_unit,
-                                   .in_protocol = true};
+    struct read_options options = {
+        .channel = source->channel,
+        .rate_hz = source->rate_hz,
+        .scale = source->scale,
+        .offset = source->offset,
+        .unit = source->unit,
+        .time_unit = source->time_unit,
+        .in_protocol = true,
+    };
     recording_free(&stimulus->file);
     stimulus->source = NULL;
     if (!recording_read(&stimulus->file, source->path, &options, error))
         return false;
     stimulus->signal = recording_pressure(&stimulus->file, kind, &options, error);
-    stimulus->source = stimulus->signal ? source : NULL;
-    return stimulus->signal || FAIL_IN(error, "%s", source->path);
+    if (!stimulus->signal)
+        return FAIL_IN(error, "%s", source->path);
+    stimulus->source = source;
+    return true;
 }
 
 static void forget_subject(struct stimulus *stimulus)
@@ -51,16 +61,18 @@ static bool prepare_playback(struct stimulus *stimulus, const struct plan *plan,
 {
     if (!load_signal(stimulus, &subject->oscillations, PRESSURE_CUFF, error))
         return false;
-    stimulus->virtual_artery = virtual_artery_from_cuff(stimulus->signal, plan->virtual_size_mmhg,
-                                                        tube_gain, &stimulus->notes, error);
+    stimulus->virtual_artery = playback_artery(stimulus->signal, plan->virtual_size_mmhg, tube_gain,
+                                               &stimulus->notes, error);
     if (!stimulus->virtual_artery)
         return FAIL_IN(error, "%s", subject->oscillations.path);
-    double pulse_bpm = 60 / stimulus->virtual_artery->beat_s;
-    stimulus->waveform =
-        waveform_synthesise(&(struct pulse){subject->pulse.sbp, subject->pulse.dbp, pulse_bpm, 0.4},
-                            0); // keeps the beat
-    stimulus->beats =
-        (struct beat_summary){0, subject->pulse.sbp, subject->pulse.dbp, NAN, pulse_bpm};
+    // The waveform only keeps the beat, so its shape is of no account.
+    struct pulse pulse = {.sbp = subject->pulse.sbp,
+                          .dbp = subject->pulse.dbp,
+                          .pulse_bpm = 60 / stimulus->virtual_artery->beat_s,
+                          .shape_index = 0.4};
+    stimulus->waveform = waveform_synthesise(&pulse, 0);
+    stimulus->beats = (struct beat_summary){
+        .sbp = pulse.sbp, .dbp = pulse.dbp, .map = NAN, .pulse_bpm = pulse.pulse_bpm};
     return true;
 }
 
@@ -91,8 +103,12 @@ bool stimulus_prepare(struct stimulus *stimulus, const struct plan *plan,
     if (stimulus->subject == subject && built)
         return true;
     forget_subject(stimulus);
-    if (!(subject->oscillations.path ? prepare_playback : prepare_pressure)(stimulus, plan, subject,
-                                                                            tube_gain, error))
+    bool prepared;
+    if (subject->oscillations.path)
+        prepared = prepare_playback(stimulus, plan, subject, tube_gain, error);
+    else
+        prepared = prepare_pressure(stimulus, plan, subject, tube_gain, error);
+    if (!prepared)
         return FAIL_IN(error, "%s:%zu: subject '%s'", plan->path, subject->line, subject->id);
     stimulus->subject = subject;
     return true;

@@ -25,12 +25,4 @@ bool stimulus_prepare(struct stimulus *stimulus, const struct plan *plan,
                       const struct subject *subject, double tube_gain, struct error *error);
 void stimulus_free(struct stimulus *stimulus);
 
-// How closely a recording's envelope is the wanted one, for the measurement's record.
-json_t *virtual_artery_result(const struct virtual_artery *artery, const struct signal *cuff);
-// From a cuff recording. NULL if it has no envelope. Oscillations above `most_mmhg` are scaled
-// down.
-struct virtual_artery *virtual_artery_from_cuff(const struct signal *cuff, double most_mmhg,
-                                                double tube_gain, struct buffer *notes,
-                                                struct error *error);
-
 #endif

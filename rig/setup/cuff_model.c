@@ -52,18 +52,16 @@ void cuff_model_read(struct cuff_model *model, struct section section)
                     CUFF_KNOTS);
 }
 
-json_t *cuff_model_json(const struct cuff_model *model)
+void cuff_model_write(const struct cuff_model *model, struct settings *section)
 {
-    json_t *json = json_object();
-    json_put_number(json, "inflate_mmhg_s", model->inflate_mmhg_s);
-    json_put_number(json, "inflate_droop_per_s", model->inflate_droop_per_s);
-    json_put_number(json, "bleed_mmhg_s", model->bleed_mmhg_s);
-    json_put_number(json, "bleed_threshold", model->bleed_threshold);
+    settings_put_number(section, "inflate_mmhg_s", model->inflate_mmhg_s);
+    settings_put_number(section, "inflate_droop_per_s", model->inflate_droop_per_s);
+    settings_put_number(section, "bleed_mmhg_s", model->bleed_mmhg_s);
+    settings_put_number(section, "bleed_threshold", model->bleed_threshold);
     for (const struct added_key *key = added_keys; key < added_keys + COUNT_OF(added_keys); key++)
-        json_put_number(json, key->name, *(const double *)((const char *)model + key->offset));
-    for (size_t i = 0; i < CUFF_KNOTS; i++)
-        json_array_append_new(json_put_array(json, "stiffness"), json_rounded(model->stiffness[i]));
-    return json;
+        settings_put_number(section, key->name,
+                            *(const double *)((const char *)model + key->offset));
+    settings_put_numbers(section, "stiffness", model->stiffness, CUFF_KNOTS);
 }
 
 double cuff_stiffness(const struct cuff_model *model, double bladder_mmhg)
@@ -139,7 +137,8 @@ double cuff_most_flow(const struct cuff_model *model, enum cuff_path path, doubl
     if (path != CUFF_BY_BLEED)
         rated_mmhg_s += model->dump_mmhg_s;
     // flow^2 = k (B - hose flow), with k = rated^2 / 100
-    double k = square(rated_mmhg_s) / CUFF_RATED_MMHG, half = k * model->hose_s / 2;
+    double k = square(rated_mmhg_s) / CUFF_RATED_MMHG;
+    double half = k * model->hose_s / 2;
     return sqrt(square(half) + k * clamp(bladder_mmhg, 0, INFINITY)) - half;
 }
 

@@ -38,7 +38,7 @@ struct cuff_model {
 };
 
 void cuff_model_read(struct cuff_model *model, struct section section);
-json_t *cuff_model_json(const struct cuff_model *model);
+void cuff_model_write(const struct cuff_model *model, struct settings *section);
 
 // The rest is arithmetic, for the tick.
 double cuff_stiffness(const struct cuff_model *model, double bladder_mmhg);

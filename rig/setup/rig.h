@@ -15,8 +15,9 @@ struct limits {
 };
 
 struct rig {
-    char *path;   // NULL for the default twin
-    json_t *used; // with defaults filled in; the strings here live in it
+    char *path;                      // NULL for the default twin
+    struct settings *used;           // with defaults filled in; the strings below live in it
+    const char *name, *phantom_path; // or NULL
     const struct driver *driver;
     struct twin_settings twin;
     struct card_settings card;

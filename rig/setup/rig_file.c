@@ -7,6 +7,7 @@
 #include "protocols/shipped.h"
 #include "rig/setup/drivers.h"
 
+// A monitor's over-pressure test passes 300 mmHg, which the usual sensor does not span.
 #define MONITOR_CUFF_RANGE_MMHG 400
 
 static void read_limits(struct limits *limits, struct section section, bool wide)
@@ -31,20 +32,19 @@ static void read_bridge(struct bridge_settings *bridge, struct section section)
 
 // The phantom's calibration stands unless the rig file has its own. A twin that mimics the
 // phantom has the calibrated bench's values, and sensors that need no correction.
-static void read_calibrations(struct rig *rig, struct section daq)
+static void read_calibrations(struct rig *rig, struct section daq, bool mimics_phantom)
 {
     struct section all = config_section(daq, "calibration");
-    for (enum channel i = 0; i < CHANNEL_COUNT; i++) {
-        json_t *stored =
-            json_object_get(json_at(rig->phantom.used, "calibration"), channel_labels[i]);
-        rig->calibrations[i] = (struct calibration){1, 0};
-        if (config_has(all, channel_labels[i])) {
-            calibration_read(&rig->calibrations[i], config_section(all, channel_labels[i]));
-        } else if (stored && !(rig->driver == &twin_driver &&
-                               json_is_true(json_at(rig->used, "twin.from_phantom")))) {
-            rig->calibrations[i] = (struct calibration){json_number_at(stored, "slope"),
-                                                        json_number_at(stored, "offset")};
-            json_object_set(all.used, channel_labels[i], stored);
+    for (enum channel channel = 0; channel < CHANNEL_COUNT; channel++) {
+        const char *label = channel_labels[channel];
+        bool stored = channel < PRESSURE_CHANNEL_COUNT && rig->phantom.calibrated[channel];
+        if (config_has(all, label)) {
+            rig->calibrations[channel] = calibration_read(config_section(all, label));
+        } else if (stored && !mimics_phantom) {
+            rig->calibrations[channel] = rig->phantom.calibrations[channel];
+            settings_put_same(all.used, settings_section(rig->phantom.used, "calibration"), label);
+        } else {
+            rig->calibrations[channel] = NO_CALIBRATION;
         }
     }
 }
@@ -92,18 +92,35 @@ static void check_stored_model(const struct rig *rig, struct section root)
                     "characterize' without the phantom");
 }
 
-static void read_twin(struct rig *rig, struct section section, enum rig_purpose purpose)
+// Returns whether the twin mimics the phantom.
+static bool read_twin(struct rig *rig, struct section section, enum rig_purpose purpose)
 {
-    bool for_monitor = purpose == RIG_FOR_MONITOR;
-    bool mimic = config_flag(section, "from_phantom", false);
-    if (mimic && !rig->phantom.text && purpose != RIG_TO_STOP)
+    bool mimics = config_flag(section, "from_phantom", false);
+    if (mimics && !rig->phantom.text && purpose != RIG_TO_STOP)
         config_fail(section, "from_phantom", "this rig names no phantom; add 'phantom: FILE'");
-    rig->twin = mimic && rig->phantom.text ? rig->phantom.twin : twin_defaults();
-    if (for_monitor)
+    rig->twin = twin_defaults();
+    if (mimics && rig->phantom.text)
+        rig->twin = rig->phantom.twin;
+    if (purpose == RIG_FOR_MONITOR)
         rig->twin.sensors.cuff_range_mmhg = MONITOR_CUFF_RANGE_MMHG;
     twin_read_settings(&rig->twin, section);
-    rig->twin.monitor.fitted = for_monitor;
+    rig->twin.monitor.fitted = purpose == RIG_FOR_MONITOR;
     rig->twin.regulated = rig_has_regulator(rig);
+    return mimics;
+}
+
+static void read_phantom(struct rig *rig, struct section root, enum rig_purpose purpose)
+{
+    if (purpose == RIG_TO_STOP) {
+        config_text(root, "phantom", NULL);
+        return;
+    }
+    rig->phantom_path = config_path(root, "phantom");
+    if (!rig->phantom_path || config_failed(root))
+        return;
+    struct error error;
+    if (!phantom_load(&rig->phantom, rig->phantom_path, &error))
+        config_fail(root, "phantom", "%s", error.text);
 }
 
 static const struct driver *read_driver(struct section daq)
@@ -116,29 +133,30 @@ static const struct driver *read_driver(struct section daq)
 bool rig_read(struct rig *rig, struct config *config, enum rig_purpose purpose, struct error *error)
 {
     struct section root = config_root(config);
-    *rig = (struct rig){.path = text_copy(config_name(root)), .used = json_incref(root.used)};
-    config_text(root, "name", NULL);
-    const char *phantom =
-        purpose == RIG_TO_STOP ? config_text(root, "phantom", NULL) : config_path(root, "phantom");
-    if (phantom && purpose != RIG_TO_STOP && !config_failed(root) &&
-        !phantom_load(&rig->phantom, phantom, error))
-        config_fail(root, "phantom", "%s", error->text);
+    *rig = (struct rig){.path = text_copy(config_name(root)), .used = settings_share(root.used)};
+    rig->name = config_text(root, "name", NULL);
+    read_phantom(rig, root, purpose);
 
     struct section daq = config_section(root, "daq");
     rig->driver = read_driver(daq);
+    bool is_twin = rig->driver == &twin_driver;
     struct section bridge = config_section(daq, "bridge");
     if (rig->driver == &comedi_driver)
         card_read_settings(&rig->card, daq, bridge);
     read_bridge(&rig->bridge, bridge);
-    read_limits(&rig->limits, config_section(daq, "limits"),
-                rig->driver == &twin_driver && purpose == RIG_FOR_MONITOR);
+    // A real bench's limits are never widened unasked.
+    read_limits(&rig->limits, config_section(daq, "limits"), is_twin && purpose == RIG_FOR_MONITOR);
     levels_read(&rig->levels, daq);
     read_catheter(rig, daq);
     check_stored_model(rig, root);
     modbus_read_settings(&rig->modbus, daq);
-    if (rig->driver == &twin_driver || config_has(root, "twin"))
-        read_twin(rig, config_section(root, "twin"), purpose);
-    read_calibrations(rig, daq);
+
+    // A card's file may keep its `twin`, so that one key switches between the two.
+    bool mimics = false;
+    if (is_twin || config_has(root, "twin"))
+        mimics = read_twin(rig, config_section(root, "twin"), purpose);
+    read_calibrations(rig, daq, is_twin && mimics);
+
     bool sound = config_finish(config, error);
     config_free(config);
     return sound;
@@ -147,20 +165,21 @@ bool rig_read(struct rig *rig, struct config *config, enum rig_purpose purpose, 
 bool rig_load(struct rig *rig, const char *name, enum rig_purpose purpose, struct error *error)
 {
     *rig = (struct rig){0};
-    struct config *config = name ? shipped_config("rig/examples", name, error)
-                                 : config_parse("the default twin", "format: 1", error);
-    bool sound = config && rig_read(rig, config, purpose, error);
-    if (!name) {
-        free(rig->path);
-        rig->path = NULL;
+    if (name) {
+        struct config *config = shipped_config("rig/examples", name, error);
+        return config && rig_read(rig, config, purpose, error);
     }
+    bool sound =
+        rig_read(rig, config_parse("the default twin", "format: 1", error), purpose, error);
+    free(rig->path);
+    rig->path = NULL;
     return sound;
 }
 
 void rig_free(struct rig *rig)
 {
     phantom_free(&rig->phantom);
-    json_decref(rig->used);
+    settings_free(rig->used);
     free(rig->path);
     *rig = (struct rig){0};
 }

@@ -2,17 +2,18 @@
 #ifndef RIG_STORE_FOLDER_H
 #define RIG_STORE_FOLDER_H
 
-#include "common/file.h"
-#include "common/json.h"
-#include "daq/files/files.h"
-#include "rig/bench/bench.h"
+#include "reports/record/record.h"
 
-#define JOURNAL_FILE "journal.jsonl"
+#define PROTOCOL_FILE "protocol.yaml"
+#define RIG_FILE "rig.yaml"
 #define PHANTOM_FILE "phantom.yaml"
+#define RECORDINGS_FOLDER "recordings"
 
+// Start from {0}.
 struct folder {
-    char *path; // NULL until it is claimed
-    int lock, journal;
+    char *path;          // NULL until it is claimed
+    int descriptor;      // of the folder itself; it holds the lock
+    int journal;         // -1 until rig/store/journal.h opens it
     size_t journal_read; // bytes
 };
 
@@ -25,26 +26,19 @@ void folder_release(struct folder *folder);
 
 bool folder_write(const struct folder *folder, const char *name, const char *text,
                   struct error *error);
-bool folder_write_yaml(const struct folder *folder, const char *name, const json_t *tree,
-                       struct hash *hash, struct error *error);
+// Both also note the file's hash in the record.
+bool folder_write_noted(const struct folder *folder, const char *name, const char *text,
+                        struct record *record, struct error *error);
+bool folder_write_settings(const struct folder *folder, const char *name,
+                           const struct settings *settings, struct record *record,
+                           struct error *error);
 bool folder_copy_in(const struct folder *folder, const char *from_folder, const char *name,
                     struct error *error);
-// Saves recordings/STEM.edf, and notes its name and hash in `owner`.
-bool folder_write_recording(const struct folder *folder, const char *stem,
-                            const struct recording *recording, const struct bench *bench,
-                            json_t *owner, struct error *error);
-// The whole of the bench's last acquisition.
-bool folder_write_capture(const struct folder *folder, const char *stem, const struct bench *bench,
-                          unsigned rate_hz, json_t *owner, struct error *error);
-// Reads a measurement's recording from any run's folder, if it is as it was recorded.
-bool folder_read_recording(const char *folder, const json_t *measurement,
-                           struct recording *recording, struct error *error);
+// Removes any file that a crash left half written.
+void folder_remove_drafts(const struct folder *folder);
 
-// The journal holds what is finished but not yet in results.json. Several processes may add to it.
-bool journal_add(struct folder *folder, const json_t *entry, struct error *error);
-// The entries that are new since the last call. A line torn by a crash is passed over.
-json_t *journal_read(struct folder *folder);
-// Once results.json holds it all: removes the journal, and any file left half written.
-void journal_retire(struct folder *folder);
+// The path of a file that a record names, for the caller to free. NULL if the name would lead out
+// of the folder, since a record is not trusted.
+char *folder_path_of(const char *folder, const char *name, struct error *error);
 
 #endif

@@ -3,19 +3,21 @@
 #ifndef RIG_UI_LIVE_H
 #define RIG_UI_LIVE_H
 
+#include "reports/record/record.h"
 #include "rig/bench/bench.h"
 #include "rig/ui/progress.h"
 
 struct live;
 
-// Listens on loopback, on any free port if `port` is 0, and prints the page's address.
-struct live *live_start(struct bench *bench, const json_t *record, unsigned port,
+// Listens on loopback, on any free port if `port` is 0, and prints the page's address. The record
+// must outlive it.
+struct live *live_start(struct bench *bench, const struct record *record, unsigned port,
                         struct error *error);
 // What the bench is doing now.
 void live_announce(struct live *live, const char *format, ...) PRINTF_LIKE(2);
-void live_update(struct live *live, const json_t *record, const struct progress *progress);
+void live_update(struct live *live, const struct record *record, const struct progress *progress);
 // Shows the verdict, and waits a moment for an open page to fetch it.
-void live_finish(struct live *live, const json_t *record);
+void live_finish(struct live *live, const struct record *record);
 void live_stop(struct live *live);
 
 #endif

@@ -7,16 +7,18 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#define REDRAW_S 0.1
+#define REDRAW_S 0.1 // on a terminal
+// A log gets a line at each fifth of the work, and at least this often.
 #define LOG_S 10.0
 enum { BAR_WIDTH = 30, LOG_PARTS = 5 };
 
 double progress_left_s(const struct progress *progress)
 {
     size_t made = progress->done - progress->done_at_start;
-    return made ? (clock_now_s() - progress->started_s) *
-                      (double)(progress->total - progress->done) / (double)made
-                : NAN;
+    if (made == 0)
+        return NAN;
+    double elapsed_s = clock_now_s() - progress->started_s;
+    return elapsed_s * (double)(progress->total - progress->done) / (double)made;
 }
 
 static void show(struct progress *progress)
@@ -28,17 +30,24 @@ static void show(struct progress *progress)
         snprintf(left, sizeof left, ", %ld:%02ld:%02ld left", seconds / 3600, seconds / 60 % 60,
                  seconds % 60);
     }
-    fprintf(stderr, "%s[%.*s%*s] %zu/%zu%s%s", progress->terminal ? "\r" : "", filled,
-            "##############################", BAR_WIDTH - filled, "", progress->done,
-            progress->total, left, progress->terminal ? "\033[K" : "\n");
+    char line[160];
+    snprintf(line, sizeof line, "[%.*s%*s] %zu/%zu%s", filled, "##############################",
+             BAR_WIDTH - filled, "", progress->done, progress->total, left);
+    if (progress->terminal)
+        fprintf(stderr, "\r%s\033[K", line); // over the last one, and clears what is left of that
+    else
+        fprintf(stderr, "%s\n", line);
     progress->shown_s = clock_now_s();
     progress->shown_done = progress->done;
 }
 
 void progress_start(struct progress *progress, size_t done, size_t total)
 {
-    *progress =
-        (struct progress){done, total, done, clock_now_s(), .terminal = isatty(STDERR_FILENO)};
+    *progress = (struct progress){.done = done,
+                                  .total = total,
+                                  .done_at_start = done,
+                                  .started_s = clock_now_s(),
+                                  .terminal = isatty(STDERR_FILENO)};
     if (done < total)
         show(progress);
     else

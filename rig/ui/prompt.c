@@ -12,24 +12,36 @@
 
 enum { LOOK_MS = 100 };
 
+// EOF at the end of input, or when the run is interrupted.
+static int next_letter(void)
+{
+    while (!interrupt_requested()) {
+        struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
+        if (poll(&input, 1, LOOK_MS) <= 0)
+            continue;
+        unsigned char letter;
+        if (read(STDIN_FILENO, &letter, 1) != 1)
+            break;
+        return letter;
+    }
+    return EOF;
+}
+
 bool prompt_line(char *line, size_t size, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
     vfprintf(stderr, format, arguments);
     va_end(arguments);
+
     size_t length = 0;
-    for (char letter = 0; letter != '\n';) {
-        if (interrupt_requested())
-            return false;
-        if (poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, LOOK_MS) <= 0)
-            continue;
-        if (read(STDIN_FILENO, &letter, 1) != 1)
-            letter = length ? '\n' : '\0';
-        if (!letter)
+    for (int letter = next_letter(); letter != '\n'; letter = next_letter()) {
+        if (letter == EOF && length > 0 && !interrupt_requested())
+            break; // the last line need not be ended
+        if (letter == EOF || letter == '\0')
             return false;
         if (length + 1 < size)
-            line[length++] = letter;
+            line[length++] = (char)letter;
     }
     line[length] = '\0';
     text_store(line, size, text_trim(line));

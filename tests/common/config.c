@@ -6,7 +6,7 @@
 #include "common/text.h"
 #include "tests/suites.h"
 
-static bool read_sample(const char *text, json_t **used, struct error *error)
+static bool read_sample(const char *text, struct settings **used, struct error *error)
 {
     struct config *config = config_parse("a.yaml", text, error);
     if (!config)
@@ -18,7 +18,7 @@ static bool read_sample(const char *text, json_t **used, struct error *error)
     config_text(root, "name", "unnamed");
     config_number(cuff, "rate_mmhg_s", 3, 1, 10);
     config_choice(cuff, "profile", (const char *const[]){"deflate", "hold", NULL}, 0);
-    *used = json_incref(root.used);
+    *used = settings_share(root.used);
     bool sound = config_finish(config, error);
     config_free(config);
     return sound;
@@ -48,28 +48,30 @@ static const char *const refusals[][2] = {
 
 START_TEST(names_the_line_and_the_remedy)
 {
-    json_t *used = NULL;
+    struct settings *used = NULL;
     struct error error;
     ck_assert(!read_sample(refusals[_i][0], &used, &error));
     ASSERT_HAS(error.text, refusals[_i][1]);
-    json_decref(used);
+    settings_free(used);
 }
 END_TEST
 
 START_TEST(what_was_used_reads_back_the_same)
 {
-    json_t *used = NULL, *again = NULL;
+    struct settings *used = NULL, *again = NULL;
     ASSERT_OK(read_sample(
         "format: 1\nsbp: 120.125\nname: \"a: <b> #c \u00e9\"\ncuff: {<<: {profile: hold}}", &used,
         &error));
-    ck_assert_double_eq(json_number_at(used, "cuff.rate_mmhg_s"), 3);
-    ck_assert_str_eq(json_text_at(used, "cuff.profile"), "hold");
-    char *text = config_format(used);
+    char *text = settings_format(used);
+    ASSERT_HAS(text, "cuff:\n  rate_mmhg_s: 3\n  profile: hold\n");
+    ASSERT_HAS(text, "sbp: 120.125\n");
     ASSERT_OK(read_sample(text, &again, &error));
-    ck_assert(json_equal(used, again));
+    char *text_again = settings_format(again);
+    ck_assert_str_eq(text, text_again);
+    free(text_again);
     free(text);
-    json_decref(used);
-    json_decref(again);
+    settings_free(used);
+    settings_free(again);
 }
 END_TEST
 

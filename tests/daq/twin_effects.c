@@ -58,7 +58,7 @@ START_TEST(keys_that_are_left_out_are_not_recorded)
     struct section root = config_root(config);
     struct twin_settings settings = twin_defaults();
     twin_read_settings(&settings, root);
-    char *used = config_format(root.used);
+    char *used = settings_format(root.used);
     ASSERT_HAS(used, "bleed_threshold");
     for (size_t i = 0; i < COUNT_OF(added); i++)
         ck_assert_msg(!strstr(used, added[i]), "%s is recorded", added[i]);

@@ -3,7 +3,7 @@
 #include "common/random.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "estimator/host/reading.h"
+#include "estimator/host/wire.h"
 #include "estimator/methods/built_in.h"
 #include "tests/suites.h"
 
@@ -51,12 +51,19 @@ static struct device_view make(struct recipe recipe)
     return view;
 }
 
-static json_t *ask(const char *method, struct recipe recipe)
+static struct reading ask_about(const char *method, const struct device_view *view)
+{
+    struct answer answer =
+        answer_ask(&built_in_estimator, &(struct estimator_spec){.use = method}, view);
+    struct reading reading = answer.reading;
+    answer_free(&answer);
+    return reading;
+}
+
+static struct reading ask(const char *method, struct recipe recipe)
 {
     struct device_view view = make(recipe);
-    json_t *answer = reading_ask(&built_in_estimator, method, NULL, &view),
-           *reading = reading_checked(answer, view.count);
-    json_decref(answer);
+    struct reading reading = ask_about(method, &view);
     free(view.samples);
     return reading;
 }
@@ -69,23 +76,21 @@ static const struct recipe readable[] = {
 
 START_TEST(fixed_ratio_finds_the_gaussians_crossings)
 {
-    json_t *reading = ask("fixed-ratio", readable[_i]);
-    ck_assert_msg(json_at(reading, "sbp"), "%s", json_text_at(reading, "refused"));
-    ck_assert_double_eq_tol(json_number_at(reading, "sbp"),
+    struct reading reading = ask("fixed-ratio", readable[_i]);
+    ck_assert_msg(!reading_is_refused(&reading), "%s", reading.refused);
+    ck_assert_double_eq_tol(reading.mmhg[QUANTITY_SBP],
                             PEAK_MMHG + WIDTH_MMHG * sqrt(-2 * log(0.55)), 1.5);
-    ck_assert_double_eq_tol(json_number_at(reading, "dbp"),
+    ck_assert_double_eq_tol(reading.mmhg[QUANTITY_DBP],
                             PEAK_MMHG - WIDTH_MMHG * sqrt(-2 * log(0.78)), 1.5);
-    ck_assert_double_eq_tol(json_number_at(reading, "pulse_bpm"), readable[_i].pulse_bpm, 1);
-    json_decref(reading);
+    ck_assert_double_eq_tol(reading.pulse_bpm, readable[_i].pulse_bpm, 1);
 }
 END_TEST
 
 START_TEST(max_slope_finds_its_inflections)
 {
-    json_t *reading = ask("max-slope", readable[0]);
-    ck_assert_double_eq_tol(json_number_at(reading, "sbp"), PEAK_MMHG + WIDTH_MMHG, 2);
-    ck_assert_double_eq_tol(json_number_at(reading, "dbp"), PEAK_MMHG - WIDTH_MMHG, 2);
-    json_decref(reading);
+    struct reading reading = ask("max-slope", readable[0]);
+    ck_assert_double_eq_tol(reading.mmhg[QUANTITY_SBP], PEAK_MMHG + WIDTH_MMHG, 2);
+    ck_assert_double_eq_tol(reading.mmhg[QUANTITY_DBP], PEAK_MMHG - WIDTH_MMHG, 2);
 }
 END_TEST
 
@@ -93,22 +98,20 @@ START_TEST(shape_index_reads_the_papers_table)
 {
     // A size of 2.5 and a k of 0.44 or more give a pulse pressure of 37.663; k is 0.048 + 0.8189
     // / 2.
-    json_t *reading = ask("shape-index", (struct recipe){DEFLATING, 72, 2.5 / 0.76, WIDTH_MMHG});
-    ck_assert_double_eq_tol(json_number_at(reading, "sbp") - json_number_at(reading, "dbp"), 37.663,
-                            1);
-    ck_assert_double_eq_tol(json_number_at(reading, "dbp"), PEAK_MMHG - 0.457 * 37.663, 1.5);
-    json_decref(reading);
+    struct reading reading =
+        ask("shape-index", (struct recipe){DEFLATING, 72, 2.5 / 0.76, WIDTH_MMHG});
+    ck_assert_double_eq_tol(reading.mmhg[QUANTITY_SBP] - reading.mmhg[QUANTITY_DBP], 37.663, 1);
+    ck_assert_double_eq_tol(reading.mmhg[QUANTITY_DBP], PEAK_MMHG - 0.457 * 37.663, 1.5);
 }
 END_TEST
 
 START_TEST(robust_doubts_a_disturbed_recording_more)
 {
-    json_t *clean = ask("robust", readable[0]), *disturbed = ask("robust", readable[5]);
-    ck_assert_double_gt(json_number_at(clean, "quality"), 0.9);
-    ck_assert_double_lt(json_number_at(disturbed, "quality"), json_number_at(clean, "quality"));
-    ck_assert_double_eq_tol(json_number_at(disturbed, "sbp"), json_number_at(clean, "sbp"), 1.5);
-    json_decref(clean);
-    json_decref(disturbed);
+    struct reading clean = ask("robust", readable[0]);
+    struct reading disturbed = ask("robust", readable[5]);
+    ck_assert_double_gt(clean.quality, 0.9);
+    ck_assert_double_lt(disturbed.quality, clean.quality);
+    ck_assert_double_eq_tol(disturbed.mmhg[QUANTITY_SBP], clean.mmhg[QUANTITY_SBP], 1.5);
 }
 END_TEST
 
@@ -122,15 +125,11 @@ START_TEST(every_method_refuses_with_the_reason)
                       {{DEFLATING, 72, 2, 1e4}, "no peak"}};
     const struct method *method = method_at((size_t)_i);
     for (size_t i = 0; i < COUNT_OF(unreadable); i++) {
-        json_t *reading = ask(method->name, unreadable[i].recipe);
-        ASSERT_HAS(json_text_at(reading, "refused"),
-                   method->channels ? "channel" : unreadable[i].reason);
-        json_decref(reading);
+        struct reading reading = ask(method->name, unreadable[i].recipe);
+        ASSERT_HAS(reading.refused, method->channels ? "channel" : unreadable[i].reason);
     }
-    json_t *answer =
-        reading_ask(&built_in_estimator, method->name, NULL, &(struct device_view){RATE_HZ});
-    ck_assert_ptr_nonnull(json_at(answer, "refused"));
-    json_decref(answer);
+    struct reading of_nothing = ask_about(method->name, &(struct device_view){RATE_HZ});
+    ck_assert(reading_is_refused(&of_nothing));
 }
 END_TEST
 
@@ -166,15 +165,12 @@ START_TEST(garbage_becomes_a_refusal)
                                           "{\"refused\": 1}",
                                           "{\"sbp\": 120, \"dbp\": 80, \"arterial_mmhg\": [1]}"};
     for (size_t i = 0; i < COUNT_OF(answers); i++) {
-        json_t *reading = reading_parse(answers[i], 5);
-        ck_assert_msg(*json_text_at(reading, "refused") && !json_at(reading, "sbp"), "%s",
-                      answers[i]);
-        json_decref(reading);
+        struct reading reading = answer_parse(answers[i], 5).reading;
+        ck_assert_msg(*reading.refused && isnan(reading.mmhg[QUANTITY_SBP]), "%s", answers[i]);
     }
-    json_t *reading =
-        reading_parse("loading...\n{\"sbp\": 120, \"dbp\": 80, \"refused\": null}\n", 5);
-    ck_assert_double_eq(json_number_at(reading, "dbp"), 80);
-    json_decref(reading);
+    struct reading reading =
+        answer_parse("loading...\n{\"sbp\": 120, \"dbp\": 80, \"refused\": null}\n", 5).reading;
+    ck_assert_double_eq(reading.mmhg[QUANTITY_DBP], 80);
 }
 END_TEST
 

@@ -1,5 +1,5 @@
 // A run folder's list of hashes.
-#include "reports/publish.h"
+#include "reports/publish/manifest.h"
 #include "tests/fuzz/fuzzing.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
@@ -7,12 +7,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     char *folder = fuzz_folder();
     free(fuzz_file(folder, MANIFEST_FILE, bytes, size));
     free(fuzz_file(folder, "empty", "", 0));
-    struct buffer findings = {0};
+    struct pool *pool = pool_new();
     struct error error;
-    size_t count;
-    manifest_verify(folder, &findings, &count, &error);
+    struct verification verification;
+    manifest_verify(folder, pool, &verification, &error);
     folder_remove(folder);
-    free(findings.text);
+    pool_free(pool);
     free(folder);
     return 0;
 }

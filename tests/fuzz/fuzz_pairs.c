@@ -1,9 +1,10 @@
 // Tables of pairs, through to their scores and the report.
-#include "protocols/plan.h"
-#include "reports/pages.h"
-#include "reports/pairs.h"
-#include "reports/record.h"
-#include "reports/verdict.h"
+#include "reports/pages/report.h"
+#include "reports/record/file.h"
+#include "reports/record/table_of_pairs.h"
+#include "reports/score/verdict.h"
+#include "reports/views/html.h"
+#include "rig/run/protocol.h"
 #include "tests/fuzz/fuzzing.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
@@ -14,20 +15,20 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     struct error error;
     struct table table = {0};
     struct plan plan;
-    json_t *record = record_new("pairs", "fuzz");
-    if (!plan_read(&plan, config_parse("criteria", "format: 1", &error),
-                   &(struct plan_overrides){.criteria_only = true}, NULL, &error))
+    struct record *record = record_new(RECORD_PAIRS, "fuzz");
+    if (!protocol_read(&plan, config_parse("criteria", "format: 1", &error),
+                       &(struct plan_overrides){.criteria_only = true}, &error) ||
+        !record_set_protocol(record, plan.used, &error))
         abort();
-    json_object_set(record, "protocol", plan.used);
     if (table_parse(&table, "fuzz", text, DECIMAL_DETECT, &error) &&
-        pairs_add_to_record(record, &table, NULL, &error)) {
-        verdict_judge(record);
-        json_t *document = report_document(record);
+        record_add_table(record, &table, NULL, &error)) {
+        record->judgement = verdict_judge(record, record->pool);
+        struct document *document = report_document(record);
         free(document_html(document).text);
-        json_decref(document);
+        document_free(document);
     }
     table_free(&table);
     plan_free(&plan);
-    json_decref(record);
+    record_free(record);
     return 0;
 }

@@ -1,16 +1,16 @@
 // What an outside estimator prints: it must come out as a refusal or as a sound reading.
-#include "estimator/host/reading.h"
+#include "estimator/host/wire.h"
 #include "tests/fuzz/fuzzing.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     struct buffer printed = {0};
     buffer_add(&printed, (const char *)bytes, size);
-    json_t *reading = reading_parse(printed.text, 4);
-    if (!json_at(reading, "refused") &&
-        !(json_number_at(reading, "sbp") > json_number_at(reading, "dbp")))
+    struct answer answer = answer_parse(printed.text, 4);
+    const double *mmhg = answer.reading.mmhg;
+    if (!reading_is_refused(&answer.reading) && !(mmhg[QUANTITY_SBP] > mmhg[QUANTITY_DBP]))
         abort();
-    json_decref(reading);
+    answer_free(&answer);
     free(printed.text);
     return 0;
 }

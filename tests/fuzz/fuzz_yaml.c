@@ -1,5 +1,6 @@
 // Protocol and rig files. What is accepted must be accepted again as a run folder keeps it.
-#include "protocols/plan.h"
+#include "protocols/plan_file.h"
+#include "reports/score/criteria_keys.h"
 #include "rig/setup/rig_file.h"
 #include "tests/fuzz/fuzzing.h"
 
@@ -8,8 +9,9 @@ static char *as_protocol(struct config *config)
 {
     struct error error;
     struct plan plan;
-    bool read = plan_read(&plan, config, &(struct plan_overrides){0}, NULL, &error);
-    char *kept = read ? config_format(plan.used) : NULL;
+    bool read = plan_read(&plan, config, &(struct plan_overrides){0},
+                          (struct plan_checkers){.criteria = criteria_check}, &error);
+    char *kept = read ? settings_format(plan.used) : NULL;
     plan_free(&plan);
     return kept;
 }
@@ -18,7 +20,7 @@ static char *as_rig(struct config *config)
 {
     struct error error;
     struct rig rig = {0};
-    char *kept = rig_read(&rig, config, RIG_TO_RUN, &error) ? config_format(rig.used) : NULL;
+    char *kept = rig_read(&rig, config, RIG_TO_RUN, &error) ? settings_format(rig.used) : NULL;
     rig_free(&rig);
     return kept;
 }

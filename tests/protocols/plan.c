@@ -1,5 +1,5 @@
 // Protocols, cohorts and estimator specs.
-#include "protocols/plan.h"
+#include "rig/run/protocol.h"
 
 #include "common/memory.h"
 #include "common/text.h"
@@ -9,7 +9,7 @@ START_TEST(the_adult_cohort_has_the_standards_spread_for_every_seed)
 {
     for (unsigned seed = 1; seed <= 40; seed++) {
         struct plan plan;
-        ASSERT_OK(plan_load(&plan, "adult", &(struct plan_overrides){true, seed}, NULL, &error));
+        ASSERT_OK(protocol_load(&plan, "adult", &(struct plan_overrides){true, seed}, &error));
         ck_assert_uint_eq(plan_measurement_count(&plan), 255);
         int counts[6] = {0};
         for (const struct subject *subject = plan.subjects; subject < plan.subjects + 85;
@@ -36,7 +36,7 @@ START_TEST(file_stems_are_safe_and_distinct)
                      "format: 1\nsubjects: [&a {id: ../x, sbp: 120, dbp: 80}, {<<: *a, id: x}, "
                      "{<<: *a, id: ./x}, {<<: *a, id: \uae40}, {<<: *a, id: -rf}]",
                      &error);
-    ck_assert_msg(plan_read(&plan, config, &(struct plan_overrides){0}, NULL, &error), "%s",
+    ck_assert_msg(protocol_read(&plan, config, &(struct plan_overrides){0}, &error), "%s",
                   error.text);
     for (size_t i = 0; i < plan.subject_count; i++) {
         const char *stem = plan.subjects[i].stem;
@@ -59,10 +59,11 @@ START_TEST(a_spec_gives_a_name_and_a_use)
         {"x=exec:A=1 run", "x", "exec:A=1 run"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        json_t *estimator = estimator_from_spec(cases[i][0], ".");
-        ck_assert_str_eq(json_text_at(estimator, "name"), cases[i][1]);
-        ck_assert_str_eq(json_text_at(estimator, "use"), cases[i][2]);
-        json_decref(estimator);
+        struct pool *pool = pool_new();
+        struct estimator_spec spec = estimator_from_text(cases[i][0], ".", pool);
+        ck_assert_str_eq(spec.name, cases[i][1]);
+        ck_assert_str_eq(spec.use, cases[i][2]);
+        pool_free(pool);
     }
 }
 END_TEST

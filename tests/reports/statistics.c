@@ -1,6 +1,9 @@
 // Statistics worked by hand, and the standards on their limits.
+#include "reports/score/statistics.h"
 #include "common/memory.h"
-#include "reports/standards.h"
+#include "reports/score/bhs.h"
+#include "reports/score/ieee_1708.h"
+#include "reports/score/iso_81060_2.h"
 #include "tests/suites.h"
 
 #include <gsl/gsl_cdf.h>
@@ -54,40 +57,45 @@ END_TEST
 START_TEST(values_are_rounded_then_compared)
 {
     static const struct {
-        struct check check;
+        struct comparison comparison;
         bool passes;
     } cases[] = {
-        {{"", "", 5.0, MAGNITUDE_AT_MOST, 5, 1}, true},
-        {{"", "", -5.049, MAGNITUDE_AT_MOST, 5, 1}, true},
-        {{"", "", -5.05, MAGNITUDE_AT_MOST, 5, 1}, false},
-        {{"", "", 8.05, AT_MOST, 8, 1}, false},
-        {{"", "", 6.954, AT_MOST, 6.95, 2}, true},
-        {{"", "", 6.955, AT_MOST, 6.95, 2}, false},
-        {{"", "", 0.04, AT_MOST, 0.01, 1}, false},
-        {{"", "", 85, AT_LEAST, 85, 0}, true},
-        {{"", "", 84, AT_LEAST, 85, 0}, false},
-        {{"", "", NAN, AT_MOST, 8, 1}, false},
-        {{"", "", 1, AT_MOST, NAN, 1}, false},
+        {{"", 5.0, MAGNITUDE_AT_MOST, 5, 1}, true},
+        {{"", -5.049, MAGNITUDE_AT_MOST, 5, 1}, true},
+        {{"", -5.05, MAGNITUDE_AT_MOST, 5, 1}, false},
+        {{"", 8.05, AT_MOST, 8, 1}, false},
+        {{"", 6.954, AT_MOST, 6.95, 2}, true},
+        {{"", 6.955, AT_MOST, 6.95, 2}, false},
+        {{"", 0.04, AT_MOST, 0.01, 1}, false},
+        {{"", 85, AT_LEAST, 85, 0}, true},
+        {{"", 84, AT_LEAST, 85, 0}, false},
+        {{"", NAN, AT_MOST, 8, 1}, false},
+        {{"", 1, AT_MOST, NAN, 1}, false},
     };
-    json_t *checks = json_array();
+    struct pool *pool = pool_new();
+    struct checks checks = {0};
     for (size_t i = 0; i < COUNT_OF(cases); i++)
-        ck_assert_msg(check_add(checks, cases[i].check) == cases[i].passes, "case %zu", i);
-    ck_assert(!checks_passed(checks));
-    json_decref(checks);
+        ck_assert_msg(checks_add(pool, &checks, QUANTITY_NONE, cases[i].comparison) ==
+                          cases[i].passes,
+                      "case %zu", i);
+    ck_assert_uint_eq(checks_failed(&checks), 7);
+    pool_free(pool);
 }
 END_TEST
 
 START_TEST(grades_change_exactly_at_their_limits)
 {
-    ck_assert_str_eq(bhs_grade(&(struct agreement){100, .within = {60, 85, 95}}), "A");
-    ck_assert_str_eq(bhs_grade(&(struct agreement){100, .within = {99, 99, 94}}), "B");
-    ck_assert_str_eq(bhs_grade(&(struct agreement){100, .within = {49, 99, 99}}), "C");
-    ck_assert_str_eq(bhs_grade(&(struct agreement){100, .within = {40, 64, 85}}), "D");
-    ck_assert_str_eq(ieee_1708_grade(5), "A");
-    ck_assert_str_eq(ieee_1708_grade(5.1), "B");
-    ck_assert_str_eq(ieee_1708_grade(7), "C");
-    ck_assert_str_eq(ieee_1708_grade(NAN), "D");
-    ck_assert(within_band(125.3 - 120.3, 0) && !within_band(-10.01, 1));
+    ck_assert_int_eq(bhs_grade(&(struct agreement){100, .within = {60, 85, 95}}), GRADE_A);
+    ck_assert_int_eq(bhs_grade(&(struct agreement){100, .within = {99, 99, 94}}), GRADE_B);
+    ck_assert_int_eq(bhs_grade(&(struct agreement){100, .within = {49, 99, 99}}), GRADE_C);
+    ck_assert_int_eq(bhs_grade(&(struct agreement){100, .within = {40, 64, 85}}), GRADE_D);
+    ck_assert_int_eq(ieee_1708_grade(5), GRADE_A);
+    ck_assert_int_eq(ieee_1708_grade(5.1), GRADE_B);
+    ck_assert_int_eq(ieee_1708_grade(7), GRADE_C);
+    ck_assert_int_eq(ieee_1708_grade(NAN), GRADE_D);
+    struct pair on_the_edges[] = {{.error = 125.3 - 120.3}, {.error = -10.01}};
+    struct agreement a = agreement_of(on_the_edges, 2);
+    ck_assert(a.within[0] == 1 && a.within[1] == 1 && a.within[2] == 2);
 }
 END_TEST
 

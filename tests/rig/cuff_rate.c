@@ -88,24 +88,23 @@ START_TEST(the_hoses_drop_is_no_rate_error)
 }
 END_TEST
 
-static bool acceptable(json_t *percent, struct error *why)
+static bool acceptable(double percent, struct error *why)
 {
-    json_t *measurement = json_pack("{s:{s:i,s:i,s:i}, s:{s:o,s:i,s:i}}", "tracking", "rmse", 0,
-                                    "sbp", 0, "dbp", 0, "cuff", "worst_rate_error_percent", percent,
-                                    "worst_rate_at_mmhg", 50, "rate_limit_percent", 20);
-    bool accepted = tracking_acceptable(measurement, &(struct tracking_limits){1, 1, 1}, why);
-    json_decref(measurement);
-    return accepted;
+    struct measurement measurement = {.reference.beats = 10,
+                                      .sweep = {.worst_rate_error_percent = percent,
+                                                .worst_rate_at_mmhg = 50,
+                                                .rate_limit_percent = 20}};
+    return assess_is_scorable(&measurement, &(struct tracking_limits){1, 1, 1}, why);
 }
 
 START_TEST(the_limit_holds_on_both_sides)
 {
     struct error why;
-    ck_assert(acceptable(json_real(19.9), &why) && acceptable(json_real(-19.9), &why));
-    ck_assert(!acceptable(json_real(20.1), &why));
-    ck_assert(!acceptable(json_real(-20.1), &why));
+    ck_assert(acceptable(19.9, &why) && acceptable(-19.9, &why));
+    ck_assert(!acceptable(20.1, &why));
+    ck_assert(!acceptable(-20.1, &why));
     ASSERT_HAS(why.text, "too slow near 50 mmHg");
-    ck_assert(!acceptable(json_null(), &why));
+    ck_assert(!acceptable(NAN, &why));
 }
 END_TEST
 

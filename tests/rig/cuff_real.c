@@ -5,7 +5,7 @@
 #include "common/units.h"
 #include "daq/twin/twin.h"
 #include "rig/bench/cuff_identification.h"
-#include "rig/run/preflight.h"
+#include "rig/run/reach.h"
 #include "tests/rigging.h"
 #include "tests/suites.h"
 
@@ -207,9 +207,9 @@ START_TEST(a_sweep_beyond_the_pump_is_refused)
                         .tracking = {.cuff_rate_percent = 20}};
     struct error why;
     const struct bridge_settings *bridge = &rigging->bench->bridge;
-    ASSERT_OK(preflight_reach(&plan, &rigging->rig, &rigging->phantom, bridge, &error));
+    ASSERT_OK(reach_check(&plan, &rigging->rig, &rigging->phantom, bridge, &error));
     plan.cuff.rate_mmhg_s = 6.8;
-    ck_assert(!preflight_reach(&plan, &rigging->rig, &rigging->phantom, bridge, &why));
+    ck_assert(!reach_check(&plan, &rigging->rig, &rigging->phantom, bridge, &why));
     ASSERT_HAS(why.text, "stronger pump");
     rigging_free(rigging);
 }

@@ -6,6 +6,7 @@
 #include "tests/standin/standin.h"
 
 #include <errno.h>
+#include <string.h>
 
 // The NI board's counts are 3 % off its nominal range; its calibration file says so.
 #define NI_VOLTS_PER_COUNT (1.03 * 10 / 0xffff)

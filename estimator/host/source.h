@@ -1,0 +1,10 @@
+// Which files an estimator is made of, for a record's provenance.
+#ifndef ESTIMATOR_HOST_SOURCE_H
+#define ESTIMATOR_HOST_SOURCE_H
+
+#include "common/estimator_spec.h"
+
+// Hashes the files as they are now. The result lives in `pool`.
+struct estimator_source estimator_source_of(const struct estimator_spec *spec, struct pool *pool);
+
+#endif

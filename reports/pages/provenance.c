@@ -1,0 +1,76 @@
+// The last section of every report.
+#include "reports/pages/provenance.h"
+
+#include "common/text.h"
+
+#define MS_PER_S 1000.0
+
+static void add_estimator_time(struct grid *facts, const struct timing_facts *timing,
+                               const struct estimator_source *source)
+{
+    for (size_t i = 0; i < timing->estimator_count; i++) {
+        const struct estimator_time *time = &timing->estimators[i];
+        if (text_equal(time->name, source->name))
+            grid_fact(facts, source->name, "%s; %.1f ms a reading, %.1f ms at most",
+                      text_or(source->use, ""), MS_PER_S * time->mean_s,
+                      MS_PER_S * time->longest_s);
+    }
+}
+
+static void add_history(struct document *document, const struct record *record)
+{
+    const struct provenance *provenance = &record->provenance;
+    struct grid *facts = document_grid(document, "kl", NULL);
+    grid_known_fact(facts, "Operator", text_or(record->protocol.operator_name, "not named"));
+    grid_fact(facts, "Software", "pulserig %s", provenance->version);
+    grid_known_fact(facts, "Started", provenance->started);
+    for (size_t i = 0; i < provenance->resumption_count; i++)
+        grid_fact(facts, "Resumed", "%s after %s", provenance->resumptions[i].at,
+                  provenance->resumptions[i].after);
+    grid_known_fact(facts, "Finished", provenance->finished);
+    grid_known_fact(facts, "Derived from", provenance->derived_from);
+    if (record->bench)
+        grid_fact(facts, "Seed", "%.0f", record->protocol.seed);
+    for (size_t i = 0; i < record->estimator_count; i++)
+        add_estimator_time(facts, &record->timing, &record->estimators[i]);
+}
+
+static void add_hashes(struct document *document, const struct record *record)
+{
+    const struct named_texts *hashes = &record->provenance.hashes;
+    document_heading(document, "SHA-256");
+    struct grid *grid = document_grid(document, "km", NULL);
+    for (size_t i = 0; i < hashes->count; i++)
+        grid_known_fact(grid, hashes->items[i].name, hashes->items[i].text);
+    for (size_t i = 0; i < record->estimator_count; i++) {
+        const struct estimator_source *source = &record->estimators[i];
+        if (source->own_hashes.count > 0)
+            grid_known_fact(grid, source->name, source->own_hashes.items[0]);
+    }
+    document_paragraph(
+        document, "SHA256SUMS lists every file of this run, and 'pulserig verify' checks them.");
+}
+
+static void add_method(struct document *document, const struct criteria *criteria)
+{
+    document_heading(document, "Method");
+    document_paragraph(
+        document,
+        "Error is device minus reference%s. A value is rounded, halves away "
+        "from zero, to the decimals shown before it is compared with its limit. "
+        "Limits of agreement allow for repeated readings (Bland and Altman, "
+        "1999). The standards' limits are taken from published reviews; check "
+        "them against your own copies.",
+        criteria->invasive ? ", counted from the nearer edge of one SD about the beats' mean" : "");
+}
+
+void add_provenance(struct document *document, const struct record *record)
+{
+    document_section(document, "Provenance", false);
+    add_history(document, record);
+    add_hashes(document, record);
+    if (record->judgement.score_count > 0)
+        add_method(document, &record->protocol.criteria);
+    document_heading(document, "Approval");
+    document_signatures(document);
+}

@@ -1,0 +1,48 @@
+// One value held against its limit. Every verdict is made of these.
+#ifndef REPORTS_RECORD_CHECK_H
+#define REPORTS_RECORD_CHECK_H
+
+#include "common/pool.h"
+#include "common/reading.h"
+
+// From the best.
+enum grade { GRADE_A, GRADE_B, GRADE_C, GRADE_D };
+// NULL-ended.
+extern const char *const grade_names[];
+
+enum relation { AT_MOST, AT_LEAST, MAGNITUDE_AT_MOST };
+
+// What is to be checked.
+struct comparison {
+    const char *name;
+    double value;
+    enum relation relation;
+    double limit;
+    int decimals; // the value is rounded to these, or to the limit's if it has more
+};
+
+struct comparison count_at_least(const char *name, size_t count, size_t least);
+struct comparison count_at_most(const char *name, size_t count, size_t most);
+
+// What was found.
+struct check {
+    const char *name;
+    enum quantity quantity;
+    bool passed;
+    double value, limit; // NaN for a grade
+    const char *value_text, *limit_text;
+};
+
+struct checks {
+    struct check *items;
+    size_t count;
+};
+
+// Both append a check, and return whether it passed. A value or a limit of NaN fails.
+bool checks_add(struct pool *pool, struct checks *checks, enum quantity quantity,
+                struct comparison comparison);
+bool checks_add_grade(struct pool *pool, struct checks *checks, enum quantity quantity,
+                      const char *name, enum grade grade, enum grade worst_allowed);
+size_t checks_failed(const struct checks *checks);
+
+#endif

@@ -1,0 +1,22 @@
+// A limit on the SD of one subject's readings, as monitors are tested against a simulator.
+#include "reports/score/standard.h"
+
+static void check(struct scoring *scoring, const struct requirement *requirement,
+                  enum quantity quantity)
+{
+    scoring_check(scoring, quantity,
+                  (struct comparison){
+                      .name = "Repeatability: worst subject's SD",
+                      .value = scoring_agreement(scoring, quantity)->worst_repeatability_sd,
+                      .relation = AT_MOST,
+                      .limit = requirement->limit,
+                      .decimals = 1,
+                  });
+}
+
+const struct standard repeatability = {
+    .key = "repeatability_sd",
+    .asked_by = ASKED_BY_LIMIT,
+    .highest_limit = 100,
+    .check_quantity = check,
+};

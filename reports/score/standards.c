@@ -1,0 +1,14 @@
+// To add a standard or a criterion, write its file after the pattern of repeatability.c, and name
+// it here. Its key in protocols, its checks in results.json and its rows in reports then follow.
+#include "reports/score/standards.h"
+
+#include "common/memory.h"
+
+extern const struct standard iso_81060_2, bhs, ieee_1708, esh_ip, repeatability, iso_81060_3,
+    waveform_correlation;
+
+const struct standard *const standards[] = {
+    &iso_81060_2,          &bhs, &ieee_1708, &esh_ip, &repeatability, &iso_81060_3,
+    &waveform_correlation, NULL,
+};
+_Static_assert(COUNT_OF(standards) <= MOST_STANDARDS, "each has a place in struct criteria");

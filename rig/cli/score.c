@@ -1,0 +1,90 @@
+// Makes a record of the table, and finishes it as a run's is.
+#include "rig/cli/score.h"
+
+#include "common/memory.h"
+#include "reports/record/file.h"
+#include "reports/record/table_of_pairs.h"
+#include "rig/run/protocol.h"
+#include "rig/store/finish.h"
+
+#include <stdio.h>
+
+static bool load_plan(struct plan *plan, const struct run_options *options, struct error *error)
+{
+    struct plan_overrides overrides = {.operator_name = options->overrides.operator_name,
+                                       .criteria_only = true};
+    if (options->protocol)
+        return protocol_load(plan, options->protocol, &overrides, error);
+    return protocol_read(plan, config_parse("the default criteria", "format: 1", error), &overrides,
+                         error);
+}
+
+// The rest of a protocol is about playing subjects, and none were played.
+static bool take_criteria(struct record *record, const struct run_options *options,
+                          struct error *error)
+{
+    static const char *const relevant[] = {"format", "device", "operator", "criteria"};
+    struct plan plan;
+    struct settings *protocol = settings_new();
+    bool loaded = load_plan(&plan, options, error);
+    for (size_t i = 0; loaded && i < COUNT_OF(relevant); i++)
+        settings_put_same(protocol, plan.used, relevant[i]);
+    bool taken = loaded && record_set_protocol(record, protocol, error);
+    settings_free(protocol);
+    plan_free(&plan);
+    return taken;
+}
+
+static bool take_table(struct record *record, const struct arguments *arguments,
+                       struct error *error)
+{
+    const char *path = arguments->operands[0];
+    char *text = file_read_words(path, TABLE_MOST_BYTES, arguments->code_page, "--encoding", error);
+    if (!text)
+        return false;
+    struct table table;
+    struct hash hash;
+    bool taken = table_parse(&table, path, text, arguments->read.decimal, error) &&
+                 hash_file(path, &hash, error) &&
+                 record_add_table(record, &table, arguments->estimator_text, error);
+    table_free(&table);
+    if (taken)
+        record_note_hash(record, "the table", hash.hex);
+    return taken;
+}
+
+static bool open_folder(struct folder *folder, const char *path, struct record *record,
+                        struct error *error)
+{
+    return folder_claim(folder, path, false, error) &&
+           folder_write_settings(folder, PROTOCOL_FILE, record->protocol.settings, record, error);
+}
+
+static enum exit_code score(struct record *record, struct folder *folder,
+                            const struct arguments *arguments)
+{
+    struct error error;
+    if (!take_criteria(record, &arguments->run, &error) || !take_table(record, arguments, &error))
+        return complain(EXIT_BAD_INPUT, &error);
+    if (arguments->run.out && !open_folder(folder, arguments->run.out, record, &error))
+        return complain(EXIT_BAD_INPUT, &error);
+    if (!arguments->json)
+        return record_finish(record, folder);
+
+    enum exit_code code = record_finish_quietly(record, folder);
+    char *text = score_format(&record->judgement.scores[0]); // a table has one device
+    fputs(text, stdout);
+    free(text);
+    return code;
+}
+
+enum exit_code command_score(struct arguments *arguments)
+{
+    struct record *record = record_new(RECORD_PAIRS, path_name(arguments->operands[0]));
+    record->reference = "as the table gives it";
+    struct folder folder = {0};
+    enum exit_code code = score(record, &folder, arguments);
+    folder_release(&folder);
+    record_free(record);
+    return code;
+}

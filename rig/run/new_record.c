@@ -1,0 +1,95 @@
+// Notes what a run is asked to do, and what it is made of.
+#include "rig/run/new_record.h"
+
+#include "estimator/host/source.h"
+#include "reports/record/file.h"
+#include "reports/score/baseline.h"
+#include "rig/run/preflight.h"
+#include "rig/ui/message.h"
+
+#include <string.h>
+
+// Shard k of n has the measurements k - 1, k - 1 + n, and so on. The first has the pneumatic tests.
+static void note_planned(struct record *record, const struct plan *plan, struct shard shard)
+{
+    size_t total = plan_measurement_count(plan);
+    record->shard = shard;
+    record->planned_measurements = total;
+    if (shard.count > 0)
+        record->planned_measurements = (total + shard.count - shard.index) / shard.count;
+    if (shard.index <= 1)
+        record->planned_steps = plan->pneumatic_count;
+
+    record->reference = "the mean of the catheter's beats during the cuff's sweep";
+    if (plan->virtual_artery)
+        record->reference = "each subject's or recording's own pressures, played through a "
+                            "virtual artery; NOT the catheter";
+}
+
+static void note_estimators(struct record *record, const struct plan *plan)
+{
+    if (plan_measurement_count(plan) == 0) // only pneumatic tests, so nothing is scored
+        return;
+    if (plan->monitor.present)
+        record_add_estimator(
+            record, (struct estimator_source){.name = pool_text(record->pool, plan->monitor.name),
+                                              .use = "a finished monitor"});
+    for (size_t i = 0; i < plan->estimators.count; i++)
+        record_add_estimator(record, estimator_source_of(&plan->estimators.items[i], record->pool));
+}
+
+static bool shares_with_baseline(const struct record *record, const struct plan *plan)
+{
+    for (size_t i = 0; i < record->estimator_count; i++) {
+        const struct baseline_estimator *earlier = baseline_for(record, record->estimators[i].name);
+        for (size_t k = 0; earlier && k < plan->subject_count; k++)
+            if (baseline_has_subject(earlier, plan->subjects[k].id))
+                return true;
+    }
+    return false;
+}
+
+static bool add_baseline(struct record *record, const struct plan *plan, struct error *error)
+{
+    struct record *earlier = record_load(plan->baseline, error);
+    if (!earlier)
+        return FAIL_IN(error, "the baseline");
+    record->baseline = baseline_of(earlier, record->pool);
+    record_free(earlier);
+    if (!shares_with_baseline(record, plan))
+        return FAIL(error,
+                    "%s: the baseline has no estimator and subject in common with this "
+                    "run; name a run of the same protocol",
+                    plan->baseline);
+    return true;
+}
+
+bool run_new_record(struct run *run, struct error *error)
+{
+    struct plan *plan = &run->plan;
+    struct record *record = record_new(RECORD_VALIDATION, plan->name);
+    run->record = record;
+
+    // First, since it chooses the cuff's top and bottom, which are part of the protocol as used.
+    struct preflight preflight = {.pool = record->pool};
+    if (!preflight_check(plan, &run->rig, &preflight, error))
+        return false;
+    record->warnings = preflight.warnings;
+    if (!record_set_protocol(record, plan->used, error) ||
+        !record_set_rig(record, run->rig.used, error))
+        return false;
+
+    note_planned(record, plan, run->options->shard);
+    note_estimators(record, plan);
+    if (preflight.waveforms.hex[0])
+        record_note_hash(record, HASH_OF_WAVEFORMS, preflight.waveforms.hex);
+    const char *phantom = run->rig.phantom.text;
+    if (phantom)
+        record_note_hash(record, HASH_OF_STORED_PHANTOM, hash_bytes(phantom, strlen(phantom)).hex);
+
+    for (size_t i = 0; i < record->warnings.count; i++)
+        message_note(record->warnings.items[i]);
+    if (plan->baseline)
+        return add_baseline(record, plan, error);
+    return true;
+}
