@@ -1,7 +1,7 @@
 // The getters of the checked YAML reader.
 #include "common/config.h"
 
-#include "common/config_document.h"
+#include "common/config_nodes.h"
 #include "common/file.h"
 #include "common/text.h"
 
@@ -28,7 +28,7 @@ static size_t line_of(struct section section, const char *key)
 {
     if (!key)
         return section.line;
-    const yaml_node_pair_t *pair = config_find(section, key);
+    const yaml_node_pair_t *pair = config_find(section.config, section.node, key);
     if (!pair)
         return section.line;
     return config_line(section.config, pair->key);
@@ -49,7 +49,7 @@ void config_fail(struct section section, const char *key, const char *format, ..
 // libyaml's index of the key's value; 0 if the key is absent.
 static int value_of(struct section section, const char *key)
 {
-    const yaml_node_pair_t *pair = config_find(section, key);
+    const yaml_node_pair_t *pair = config_find(section.config, section.node, key);
     return pair ? pair->value : 0;
 }
 

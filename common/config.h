@@ -4,7 +4,7 @@
 #ifndef COMMON_CONFIG_H
 #define COMMON_CONFIG_H
 
-#include "common/error.h"
+#include "common/config_document.h"
 #include "common/lists.h"
 #include "common/settings.h"
 
@@ -12,8 +12,6 @@
 
 #define CONFIG_FORMAT 1
 #define NO_DEFAULT NAN
-
-struct config;
 
 // A mapping in the file. One that the file leaves out is valid, and empty.
 struct section {
@@ -25,13 +23,8 @@ struct section {
 
 enum config_shape { CONFIG_ABSENT, CONFIG_SCALAR, CONFIG_LIST, CONFIG_MAPPING };
 
-struct config *config_load(const char *path, struct error *error);
-struct config *config_parse(const char *name, const char *text, struct error *error);
-void config_free(struct config *config);
 // The top mapping, with its `format` checked.
 struct section config_root(struct config *config);
-// False if a getter failed or a key was never read.
-bool config_finish(struct config *config, struct error *error);
 bool config_failed(struct section section);
 const char *config_name(struct section section);
 

@@ -2,9 +2,9 @@
 #ifndef COMMON_ERROR_H
 #define COMMON_ERROR_H
 
-#include <stdbool.h>
+#include "common/attributes.h"
 
-#define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+#include <stdbool.h>
 
 struct error {
     char text[1024];

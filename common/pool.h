@@ -3,9 +3,10 @@
 #ifndef COMMON_POOL_H
 #define COMMON_POOL_H
 
-#include "common/error.h"
+#include "common/attributes.h"
 
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 struct pool;

@@ -2,8 +2,9 @@
 #ifndef COMMON_TEXT_H
 #define COMMON_TEXT_H
 
-#include "common/error.h"
+#include "common/attributes.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 
 // A growing string. Start from {0}; `text` is NULL until something is added.

@@ -1,7 +1,8 @@
 // Paces ticks by absolute deadlines, so that lateness never accumulates.
+#include "daq/pacer.h"
+
 #include "common/clock.h"
 #include "common/units.h"
-#include "daq/daq.h"
 
 #define TICK_NS (NS_PER_S / TICK_HZ)
 

@@ -69,9 +69,7 @@ $(BUILD)/read-output: $(BUILD)/tests/kernel/read_output.o
 lint:
 	@sh .ci/packages build test lint
 	@clang-format --dry-run --Werror $(ALL_C) $(ALL_H)
-	@for folder in $(filter-out rig,$(FOLDERS)); do \
-		! grep -rn '#include ".*/' $$folder | grep -v -e '"common/' -e "\"$$folder/" || \
-		{ echo "$$folder/ may include only itself and common/"; exit 1; }; done
+	@$(PYTHON) -B tests/lint/layout.py
 	@$(AGAIN) $(addprefix tidy/,$(ALL_C))
 
 tidy/%:

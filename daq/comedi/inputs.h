@@ -4,6 +4,7 @@
 
 #include "daq/comedi/settings.h"
 #include "daq/daq.h"
+#include "daq/pacer.h"
 
 #include <comedilib.h>
 

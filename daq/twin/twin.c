@@ -4,6 +4,7 @@
 #include "common/memory.h"
 #include "common/text.h"
 #include "common/units.h"
+#include "daq/pacer.h"
 #include "daq/twin/air.h"
 #include "daq/twin/films.h"
 #include "daq/twin/hydraulics.h"

@@ -14,6 +14,7 @@
 #include <unistd.h>
 
 #define START_LEASE_NS (10 * NS_PER_S) // slow devices take their time to power up
+// How often the queue is emptied, on a real clock and on the twin's. It holds far more than either.
 #define COLLECT_S 0.005
 enum { INLINE_BATCH = 250 };
 
@@ -24,8 +25,9 @@ static bool open_paced(struct bench *bench, struct bench_options options, struct
         return false;
     realtime_open(&bench->realtime);
     bool granted = bench->realtime.fifo && bench->realtime.locked;
-    return granted || !bench->rig->driver->powered || options.allow_non_realtime ||
-           FAIL(error,
+    if (granted || !bench->rig->driver->powered || options.allow_non_realtime)
+        return true;
+    return FAIL(error,
                 "real-time scheduling is not granted (%s); " REALTIME_REMEDY
                 ", or accept the risk with --allow-non-realtime",
                 bench->realtime.description);
@@ -33,8 +35,8 @@ static bool open_paced(struct bench *bench, struct bench_options options, struct
 
 struct bench *bench_open(const struct rig *rig, struct bench_options options, struct error *error)
 {
-    bool slow_devices = modbus_in_tick(&rig->modbus),
-         paced = rig->driver->powered || options.realtime || slow_devices;
+    bool slow_devices = modbus_in_tick(&rig->modbus);
+    bool paced = rig->driver->powered || options.realtime || slow_devices;
     struct bench *bench = memory_new(1, sizeof *bench);
     bench->rig = rig;
     bench->lock = -1;
@@ -51,7 +53,8 @@ struct bench *bench_open(const struct rig *rig, struct bench_options options, st
         bench->daq = devices_wrap(bench->daq, &rig->modbus);
     bench->bridge = rig->bridge;
     bench->bridge.steps = bench->daq->duty_steps;
-    bench->bridge.max_brake = bench->daq->can_brake ? rig->bridge.max_brake : 0;
+    if (!bench->daq->can_brake)
+        bench->bridge.max_brake = 0;
     return bench;
 }
 
@@ -112,7 +115,8 @@ void bench_learn_catheter(struct bench *bench, const struct pump_model *model)
 
 static void drain(struct bench *bench)
 {
-    for (struct frame frame; queue_pop(bench->queue, &frame);)
+    struct frame frame;
+    while (queue_pop(bench->queue, &frame))
         capture_add(&bench->capture, &frame);
 }
 
@@ -131,9 +135,12 @@ static void collect(struct bench *bench, const struct acquisition *acquisition)
 static void run_inline(struct bench *bench, const struct acquisition *acquisition,
                        struct loop *loop)
 {
-    for (bool going = true; going; collect(bench, acquisition))
+    bool going = true;
+    while (going) {
         for (int i = 0; going && i < INLINE_BATCH; i++)
             going = loop_tick(loop);
+        collect(bench, acquisition);
+    }
 }
 
 struct ticker {
@@ -165,10 +172,14 @@ static bool run_paced(struct bench *bench, const struct acquisition *acquisition
     memset(bench->queue->frames, 0, sizeof bench->queue->frames);
     loop->lease->until_ns = clock_now_ns() + START_LEASE_NS;
     bool started = bench->daq->backend->start(bench->daq, start, error);
-    *(started ? &ticker.ready : &ticker.over) = true;
-    for (; !ticker.over; clock_sleep_s(COLLECT_S)) {
+    if (started)
+        ticker.ready = true;
+    else
+        ticker.over = true;
+    while (!ticker.over) {
         collect(bench, acquisition);
         supervisor_poll(&bench->supervisor);
+        clock_sleep_s(COLLECT_S);
     }
     pthread_join(thread, NULL);
     bench->daq->backend->stop(bench->daq);
@@ -179,51 +190,85 @@ static bool run_paced(struct bench *bench, const struct acquisition *acquisition
     else
         loop->lease->until_ns = INT64_MAX; // the supervisor tries once more at the end
     if (started && !safe && loop->trip.cause == TRIP_NONE)
-        loop->trip = (struct trip){TRIP_MODBUS, "outputs", NAN, NAN, loop->trip.at_s};
+        loop->trip = (struct trip){.cause = TRIP_MODBUS,
+                                   .channel = "outputs",
+                                   .value = NAN,
+                                   .limit = NAN,
+                                   .at_s = loop->trip.at_s};
     loop->trip.outputs_unsafe = !safe;
     return started;
 }
 
-bool bench_acquire(struct bench *bench, const struct acquisition *acquisition, struct error *error)
+static struct loop loop_for(struct bench *bench, const struct acquisition *acquisition,
+                            unsigned channels)
 {
-    struct daq *daq = bench->daq;
-    unsigned channels = PRESSURE_CHANNELS | acquisition->channels;
-    if (bench->rig->driver->fixed_scan)
-        channels = daq->channels;
-    struct daq_acquisition start = {
-        acquisition->seed, bench->clock_s, channels,
-        acquisition->arm ? *acquisition->arm : (struct arm){.stiffness = 1, .poisson = NAN}};
-    struct loop loop = {
-        .daq = daq,
+    return (struct loop){
+        .daq = bench->daq,
         .rig = bench->rig,
         .task = acquisition->task,
         .queue = bench->queue,
         .bridge = bench->bridge,
-        .guard = {bench->rig, daq, channels},
-        .zero = {&bench->rig->levels, channels, bench->rig->limits.zero_mmhg},
+        .guard = {.rig = bench->rig, .daq = bench->daq, .channels = channels},
+        .zero = {.levels = &bench->rig->levels,
+                 .channels = channels,
+                 .limit_mmhg = bench->rig->limits.zero_mmhg},
         .lease = bench->supervisor.lease,
         .timing = &bench->timing,
         .clock_s = bench->clock_s,
         .without_heartbeat = acquisition->without_heartbeat,
         .demand = {.expected_line_mmhg = NAN, .expected_cuff_mmhg = NAN},
     };
+}
+
+// False only if it could not start. A trip is in the loop.
+static bool run_loop(struct bench *bench, const struct acquisition *acquisition, unsigned channels,
+                     struct loop *loop, struct error *error)
+{
+    struct daq_acquisition start = {
+        .seed = acquisition->seed,
+        .clock_s = bench->clock_s,
+        .channels = channels,
+        .arm = {.stiffness = 1, .poisson = NAN},
+    };
+    if (acquisition->arm)
+        start.arm = *acquisition->arm;
+    if (bench->daq->paced)
+        return run_paced(bench, acquisition, &start, loop, error);
+    if (!bench->daq->backend->start(bench->daq, &start, error))
+        return false;
+    run_inline(bench, acquisition, loop);
+    return true;
+}
+
+static void complete_capture(struct bench *bench, const struct loop *loop)
+{
+    struct capture *capture = &bench->capture;
+    drain(bench);
+    capture_retime(capture, bench->daq->tick_s);
+    capture->trip = loop->trip;
+    capture->zero = loop->zero.result;
+    for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+        capture->spikes += loop->spikes[i].removed;
+}
+
+bool bench_acquire(struct bench *bench, const struct acquisition *acquisition, struct error *error)
+{
+    unsigned channels = PRESSURE_CHANNELS | acquisition->channels;
+    if (bench->rig->driver->fixed_scan)
+        channels = bench->daq->channels;
     capture_reset(&bench->capture, channels);
     bench->capture.reference = bench->reference;
-    if (daq->paced ? !run_paced(bench, acquisition, &start, &loop, error)
-                   : !daq->backend->start(daq, &start, error))
+
+    struct loop loop = loop_for(bench, acquisition, channels);
+    if (!run_loop(bench, acquisition, channels, &loop, error))
         return false;
-    if (!daq->paced)
-        run_inline(bench, acquisition, &loop);
-    drain(bench);
-    capture_retime(&bench->capture, daq->tick_s);
-    bench->clock_s = loop.trip.at_s;
+    bench->clock_s = loop.trip.at_s; // which is where it ended, with or without a trip
     if (acquisition->identifying && loop.trip.cause == TRIP_TIME_INFLATED && !loop.trip.remedy)
         loop.trip.remedy = "identifying this cuff takes longer than the limit; raise "
                            "daq.limits.inflated_s, or name a phantom";
-    bench->capture.trip = loop.trip;
-    bench->capture.zero = loop.zero.result;
-    for (size_t i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
-        bench->capture.spikes += loop.spikes[i].removed;
-    return !bench_tripped(bench) || FAIL(error, "the rig tripped: %s; %s",
-                                         trip_name(loop.trip.cause), trip_remedy(&loop.trip));
+    complete_capture(bench, &loop);
+    if (bench_tripped(bench))
+        return FAIL(error, "the rig tripped: %s; %s", trip_name(loop.trip.cause),
+                    trip_remedy(&loop.trip));
+    return true;
 }

@@ -4,7 +4,7 @@
 
 #include "common/units.h"
 #include "rig/loop/task.h"
-#include "rig/setup/rig_file.h"
+#include "rig/setup/rig.h"
 
 // What is known in this tick.
 struct guard_facts {

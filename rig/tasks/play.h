@@ -5,7 +5,7 @@
 #include "pump/controller.h"
 #include "pump/virtual_artery.h"
 #include "pump/waveform.h"
-#include "rig/setup/rig_file.h"
+#include "rig/setup/rig.h"
 #include "rig/tasks/cuff_cycle.h"
 #include "rig/tasks/listen.h"
 

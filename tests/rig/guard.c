@@ -1,6 +1,7 @@
 // The guard's checks on sensors and limits, each on both sides of its threshold. The figures are
 // those of docs/rigs.md and docs/hardware.md.
 #include "common/memory.h"
+#include "rig/setup/rig_file.h"
 #include "tests/rig/mock_bench.h"
 #include "tests/suites.h"
 
