@@ -1,0 +1,66 @@
+"""What an earlier release stored still opens, whole.
+
+tests/stored/b3ce63b.tar.xz was written by that commit, which fixed format 1, and is never made again. It holds a
+protocol of two subjects, its run, its two shards, a run of it that tripped in the second measurement, and the
+phantom.yaml of the default twin.
+"""
+import tarfile
+
+from harness import ROOT, Case
+
+
+def leaves(tree, path=""):
+    if isinstance(tree, dict):
+        return {k: v for key, child in tree.items() for k, v in leaves(child, f"{path}/{key}").items()}
+    if isinstance(tree, list):
+        return {k: v for index, child in enumerate(tree) for k, v in leaves(child, f"{path}/{index}").items()}
+    return {path: tree}
+
+
+class Stored(Case):
+    def setUp(self):
+        super().setUp()
+        with tarfile.open(ROOT / "tests/stored/b3ce63b.tar.xz") as archive:
+            archive.extractall(self.here)
+
+    def assert_keeps(self, now, then, *keys):
+        """A later release may add to a record, but everything that was in it must still be."""
+        now, then = (leaves({key: record[key] for key in keys}) for record in (now, then))
+        self.assertEqual({path: now.get(path) for path in then}, then)
+
+    def test_every_folder_verifies(self):
+        for folder in "run", "shard-1", "shard-2", "tripped":
+            self.assertIn("match their hashes", self.pulserig("verify", folder).stdout)
+        self.write("run/rig.yaml", "format: 1\n")
+        self.pulserig("verify", "run", code=1)
+
+    def test_a_run_rescores_to_what_it_was(self):
+        self.pulserig("rescore", "run", "--out", "again")
+        self.assert_keeps(self.results("again"), self.results("run"),
+                          "verdict", "measurements", "scores", "protocol", "rig", "bench")
+        self.pulserig("verify", "again")
+
+    def test_shards_merge_into_the_whole_run(self):
+        self.pulserig("merge", "shard-2", "shard-1", "--out", "whole")
+        self.assert_keeps(self.results("whole"), self.results("run"),
+                          "verdict", "planned", "measurements", "scores", "protocol", "rig", "bench")
+        self.pulserig("verify", "whole")
+
+    def test_a_tripped_run_resumes(self):
+        before = self.results("tripped")
+        after = self.run_protocol("protocol.yaml", "--resume", out="tripped")
+        self.assertEqual([m["subject"] for m in after["measurements"]], ["a", "b"])
+        self.assert_keeps(after, before, "measurements", "protocol", "rig")
+        self.assert_keeps(after["provenance"]["resumed"][0], before, "trip", "timing")
+        self.pulserig("verify", "tripped")
+
+    def test_a_run_serves_as_a_baseline(self):
+        results = self.run_protocol("protocol.yaml", "--baseline", "run")
+        self.assertEqual(results["scores"]["robust"]["baseline"], {"compared": 2, "regressions": []})
+
+    def test_a_phantom_drives_a_run_and_a_twin(self):
+        self.assertIn("ok, a phantom", self.pulserig("check", "phantom.yaml").stdout)
+        results = self.run_protocol("protocol.yaml", rig="phantom: phantom.yaml\ntwin: {from_phantom: true}\n")
+        self.assertIn("stored: phantom.yaml", results["bench"]["model_source"])
+        for measurement in results["measurements"]:
+            self.assertLess(measurement["tracking"]["rmse"], 0.5)
