@@ -49,5 +49,6 @@ void add_bridge_tests(Suite *suite);
 void add_cuff_tests(Suite *suite);
 void add_real_cuff_tests(Suite *suite);
 void add_cuff_rate_tests(Suite *suite);
+void add_worst_case_tests(Suite *suite);
 
 #endif

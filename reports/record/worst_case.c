@@ -53,10 +53,15 @@ void worst_cases_offer(struct pool *pool, struct worst_cases *kept,
         kept->items[place] = kept->items[place - 1];
     kept->items[place] = *candidate;
 
-    for (size_t i = kept->count - 1; i > place; i--) {
-        if (worst_cases_want(kept, &kept->items[i], estimator_count))
+    // From the worst down, so that a case which goes does not push out another on its way.
+    size_t next = place + 1;
+    while (next < kept->count) {
+        if (worst_cases_want(kept, &kept->items[next], estimator_count)) {
+            next++;
             continue;
+        }
         kept->count--;
-        memmove(&kept->items[i], &kept->items[i + 1], (kept->count - i) * sizeof *kept->items);
+        memmove(&kept->items[next], &kept->items[next + 1],
+                (kept->count - next) * sizeof *kept->items);
     }
 }
