@@ -4,16 +4,7 @@
 
 #include <stdbool.h>
 
-// To add a sensor channel:
-// 1. Name it below. A pressure goes among the pressures, and is then zeroed, guarded and
-//    calibrated like them; it is taken to be in the water. Anything else goes at the end.
-// 2. Give it a label and a unit in channel.c. A card needs no more: a rig file can wire it under
-//    `daq.channels`, and it is recorded. List it in docs/rigs.md.
-// 3. In daq/twin/twin.c, give it a value and add it to TWIN_CHANNELS, or list it as not simulated.
-//    The twin reads the pressures always, and others when `channels` in protocols/plan.h has them.
-// 4. Only if estimators are to get it: add it to DEVICE_CHANNELS, to `struct pulserig_sample`,
-//    and to the tables in estimator/host/device_view.c and estimator/methods/built_in.c.
-// The compiler points out what is missing from channel.c, twin.c and those two tables.
+// docs/architecture.md says what a new one needs, and the compiler points out most of it.
 enum channel {
     // Pressures:
     CHANNEL_CATHETER,

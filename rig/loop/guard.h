@@ -1,12 +1,5 @@
 // The safety checks of one tick. Arithmetic only.
-//
-// To add a trip:
-//   1. Add its cause to daq/trip.h, and its name and remedy to daq/trip.c.
-//   2. Write a check in guard.c, and list it in `checks` at the end of that file. What it must
-//      remember between ticks goes in `struct guard`. A limit that users may set goes in
-//      `struct limits`, in rig/setup/rig.h, and read_limits() in rig_file.c reads it.
-//   3. Test both sides of its limit in tests/rig/guard.c, and list it in docs/hardware.md.
-// The tick does the rest: it makes the outputs safe, and keeps the cause.
+// docs/architecture.md says how to add one. The tick makes the outputs safe, and keeps the cause.
 #ifndef RIG_LOOP_GUARD_H
 #define RIG_LOOP_GUARD_H
 
