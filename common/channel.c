@@ -1,18 +1,23 @@
 // The label and the unit of each analogue input.
 #include "common/channel.h"
 
-#include "common/memory.h"
-
 #include <limits.h>
 
 _Static_assert(CHANNEL_COUNT < sizeof(unsigned) * CHAR_BIT, "a set of channels is one unsigned");
 
-// In the enum's order, and without designators, so that a missing label shortens the array.
-const char *const channel_labels[] = {
-    "catheter",     "cuff",          "pump",      "proximal",         "distal",  "piezo_artery",
-    "piezo_biceps", "piezo_triceps", "tonometer", "tonometer_volume", "current", NULL,
+const char *const channel_labels[CHANNEL_COUNT + 1] = {
+    [CHANNEL_CATHETER] = "catheter",
+    [CHANNEL_CUFF] = "cuff",
+    [CHANNEL_PUMP] = "pump",
+    [CHANNEL_PROXIMAL] = "proximal",
+    [CHANNEL_DISTAL] = "distal",
+    [CHANNEL_PIEZO_ARTERY] = "piezo_artery",
+    [CHANNEL_PIEZO_BICEPS] = "piezo_biceps",
+    [CHANNEL_PIEZO_TRICEPS] = "piezo_triceps",
+    [CHANNEL_TONOMETER] = "tonometer",
+    [CHANNEL_TONOMETER_VOLUME] = "tonometer_volume",
+    [CHANNEL_CURRENT] = "current",
 };
-_Static_assert(COUNT_OF(channel_labels) == CHANNEL_COUNT + 1, "each channel needs a label");
 
 const char *channel_unit(enum channel channel)
 {

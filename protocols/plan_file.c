@@ -83,7 +83,8 @@ static void read_recording(struct plan *plan, struct section section, const char
 
     static const char *const extras[] = {"piezo", "tonometer", NULL};
     static const unsigned extra_channels[] = {PIEZO_CHANNELS, TONOMETER_CHANNELS};
-    unsigned chosen = config_choices(section, "channels", extras, 0);
+    _Static_assert(COUNT_OF(extras) == COUNT_OF(extra_channels) + 1, "one set for each name");
+    unsigned chosen = config_choices(section, "channels", extras, 0); // a bit for each
     for (size_t i = 0; i < COUNT_OF(extra_channels); i++)
         if (chosen & 1U << i)
             plan->channels |= extra_channels[i];

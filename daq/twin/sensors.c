@@ -22,15 +22,32 @@ static struct scale linear_scale(unsigned bits, double lowest, double span)
     return (struct scale){.max_count = max_count, .terms = {lowest, span / max_count}};
 }
 
+static struct scale pressure_scale(unsigned bits, double range_mmhg)
+{
+    return linear_scale(bits, -range_mmhg * BELOW_ZERO_SHARE_OF_RANGE,
+                        range_mmhg / RATED_SHARE_OF_SPAN);
+}
+
 struct scale sensors_scale(const struct sensor_settings *settings, enum channel channel)
 {
-    if (channel >= PRESSURE_CHANNEL_COUNT)
-        return linear_scale(settings->bits, -AMPLIFIER_V, 2 * AMPLIFIER_V);
-    double range_mmhg = settings->range_mmhg;
-    if (channel == CHANNEL_CUFF)
-        range_mmhg = settings->cuff_range_mmhg;
-    return linear_scale(settings->bits, -range_mmhg * BELOW_ZERO_SHARE_OF_RANGE,
-                        range_mmhg / RATED_SHARE_OF_SPAN);
+    switch (channel) { // with no default, so that the compiler names a channel that has no range
+    case CHANNEL_CUFF:
+        return pressure_scale(settings->bits, settings->cuff_range_mmhg);
+    case CHANNEL_CATHETER:
+    case CHANNEL_PUMP:
+    case CHANNEL_PROXIMAL:
+    case CHANNEL_DISTAL:
+        return pressure_scale(settings->bits, settings->range_mmhg);
+    case CHANNEL_PIEZO_ARTERY:
+    case CHANNEL_PIEZO_BICEPS:
+    case CHANNEL_PIEZO_TRICEPS:
+    case CHANNEL_TONOMETER:
+    case CHANNEL_TONOMETER_VOLUME:
+    case CHANNEL_CURRENT:
+    case CHANNEL_COUNT:
+        break;
+    }
+    return linear_scale(settings->bits, -AMPLIFIER_V, 2 * AMPLIFIER_V);
 }
 
 static void settle(struct sensors *sensors, double water_mmhg)

@@ -102,8 +102,8 @@ struct recording capture_recording(const struct capture *capture, struct span sp
     add_channel(&cut, channel_labels[CHANNEL_CUFF], CHANNEL_CUFF, capture->traces[CHANNEL_CUFF]);
     add_trace(&cut, "duty", "", capture->traces[TRACE_DUTY], -1, 1);
 
-    for (enum channel i = CHANNEL_PUMP; i < CHANNEL_COUNT; i++)
-        if (capture->traces[i])
+    for (enum channel i = 0; i < CHANNEL_COUNT; i++)
+        if (capture->traces[i] && i != CHANNEL_CATHETER && i != CHANNEL_CUFF)
             add_channel(&cut, channel_labels[i], i, capture->traces[i]);
     if (catheter)
         add_channel(&cut, "catheter_raw", CHANNEL_CATHETER, capture->traces[CHANNEL_CATHETER]);

@@ -216,8 +216,9 @@ static bool check_moving(struct guard *guard, const struct guard_facts *facts, e
 // The distal sensor is left out, since past a shut artery there is nothing to see.
 static bool check_frozen(struct guard *guard, const struct guard_facts *facts, struct trip *trip)
 {
-    for (enum channel i = 0; i < CHANNEL_DISTAL; i++)
-        if (channel_is_read(facts, i) && !check_moving(guard, facts, i, trip))
+    for (enum channel i = 0; i < PRESSURE_CHANNEL_COUNT; i++)
+        if (i != CHANNEL_DISTAL && channel_is_read(facts, i) &&
+            !check_moving(guard, facts, i, trip))
             return false;
     return true;
 }

@@ -357,6 +357,17 @@ START_TEST(the_cuffs_sensor_is_frozen_if_it_ignores_the_air)
 }
 END_TEST
 
+START_TEST(every_cause_has_a_name_and_a_remedy_and_every_channel_a_label)
+{
+    for (enum trip_cause cause = TRIP_NONE + 1; cause < TRIP_CAUSE_COUNT; cause++) {
+        ck_assert_msg(trip_name(cause), "cause %d has no name", cause);
+        ck_assert_msg(trip_remedy(&(struct trip){.cause = cause}), "cause %d has no remedy", cause);
+    }
+    for (enum channel channel = 0; channel < CHANNEL_COUNT; channel++)
+        ck_assert_msg(channel_labels[channel], "channel %d has no label", channel);
+}
+END_TEST
+
 void add_guard_tests(Suite *suite)
 {
     add_line_guard_tests(suite);
@@ -372,6 +383,7 @@ void add_guard_tests(Suite *suite)
              COUNT_OF(frozen_cuffs));
     add_tests(suite, "guard",
               (const TTest *[]){the_default_limits_are_as_documented,
+                                every_cause_has_a_name_and_a_remedy_and_every_channel_a_label,
                                 the_stop_button_trips_before_any_other_cause,
                                 a_tick_may_be_100_ms_late,
                                 a_supply_current_that_is_not_a_number_trips,
