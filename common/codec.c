@@ -164,6 +164,12 @@ void codec_flag(struct codec codec, const char *key, bool *flag)
     *flag = json_is_true(member(codec, key));
 }
 
+void codec_optional_flag(struct codec codec, const char *key, bool *flag)
+{
+    if (codec_has(codec, key, *flag))
+        codec_flag(codec, key, flag);
+}
+
 void codec_text(struct codec codec, const char *key, const char **text)
 {
     if (codec.pass->saving)

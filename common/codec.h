@@ -49,6 +49,8 @@ void codec_whole(struct codec codec, const char *key, double *value);
 void codec_number_or_null(struct codec codec, const char *key, double *value);
 void codec_count(struct codec codec, const char *key, size_t *count);
 void codec_flag(struct codec codec, const char *key, bool *flag);
+// False stands for a missing key.
+void codec_optional_flag(struct codec codec, const char *key, bool *flag);
 void codec_text(struct codec codec, const char *key, const char **text);
 // NULL stands for a missing key.
 void codec_optional_text(struct codec codec, const char *key, const char **text);

@@ -56,6 +56,8 @@ bool checks_add(struct pool *pool, struct checks *checks, enum quantity quantity
         .limit = comparison.limit,
         .value_text = "no value",
         .limit_text = "off the table",
+        .source = comparison.source,
+        .loosened = comparison.loosened,
     };
     if (isfinite(value))
         check.value_text = pool_printf(pool, "%.*f", decimals, value);
@@ -67,10 +69,13 @@ bool checks_add(struct pool *pool, struct checks *checks, enum quantity quantity
 }
 
 bool checks_add_grade(struct pool *pool, struct checks *checks, enum quantity quantity,
-                      const char *name, enum grade grade, enum grade worst_allowed)
+                      struct grading grading)
 {
+    enum grade grade = grading.grade;
+    enum grade worst_allowed = grading.worst_allowed;
     struct check check = {
-        .name = pool_text(pool, name),
+        .name = pool_text(pool, grading.name),
+        .source = grading.source,
         .quantity = quantity,
         .passed = grade <= worst_allowed,
         .value = NAN,

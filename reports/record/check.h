@@ -18,11 +18,18 @@ struct comparison {
     double value;
     enum relation relation;
     double limit;
-    int decimals; // the value is rounded to these, or to the limit's if it has more
+    int decimals;       // the value is rounded to these, or to the limit's if it has more
+    const char *source; // the standard, edition and clause that ask for it; or NULL
+    bool loosened;      // the protocol's limit is wider than that source's
 };
 
 struct comparison count_at_least(const char *name, size_t count, size_t least);
 struct comparison count_at_most(const char *name, size_t count, size_t most);
+
+struct grading {
+    const char *name, *source;
+    enum grade grade, worst_allowed;
+};
 
 // What was found.
 struct check {
@@ -31,6 +38,8 @@ struct check {
     bool passed;
     double value, limit; // NaN for a grade
     const char *value_text, *limit_text;
+    const char *source; // or NULL
+    bool loosened;
 };
 
 struct checks {
@@ -42,7 +51,7 @@ struct checks {
 bool checks_add(struct pool *pool, struct checks *checks, enum quantity quantity,
                 struct comparison comparison);
 bool checks_add_grade(struct pool *pool, struct checks *checks, enum quantity quantity,
-                      const char *name, enum grade grade, enum grade worst_allowed);
+                      struct grading grading);
 size_t checks_failed(const struct checks *checks);
 
 #endif

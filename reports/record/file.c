@@ -105,6 +105,7 @@ static void code_bench(struct codec codec, struct bench_facts *bench)
     codec_optional_text(codec, "reference_sensor", &bench->reference_sensor);
     codec_optional_text(codec, "reference_reason", &bench->reference_reason);
     code_sensor_figures(codec, &bench->sensors);
+    codec_optional_text(codec, "unfit", &bench->unfit);
 }
 
 static void code_trip(struct codec codec, struct trip_facts *trip)

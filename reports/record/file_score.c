@@ -14,6 +14,8 @@ static void code_check(struct codec codec, struct check *check)
     codec_number(codec, "limit", &check->limit);
     codec_text(codec, "value_text", &check->value_text);
     codec_text(codec, "limit_text", &check->limit_text);
+    codec_optional_text(codec, "source", &check->source);
+    codec_optional_flag(codec, "loosened", &check->loosened);
 }
 
 void code_checks(struct codec owner, struct checks *checks)

@@ -68,6 +68,7 @@ void code_step(struct codec codec, struct step *step)
     step->indexed = codec_has(codec, "index", step->indexed);
     if (step->indexed)
         codec_count(codec, "index", &step->index);
+    codec_optional_text(codec, "rig_failure", &step->rig_failure);
     if (codec_has(codec, "notes", step->notes.count > 0))
         codec_texts(codec, "notes", &step->notes);
     if (codec_has(codec, "values", step->value_count > 0))

@@ -49,6 +49,7 @@ struct bench_facts {
     double catheter_natural_hz, catheter_damping;    // if the catheter was corrected for them
     const char *reference_sensor, *reference_reason; // the reason, if it is not the catheter
     struct sensor_figures sensors;                   // in a characterisation
+    const char *unfit; // why its characterisation found the phantom unfit for this run; or NULL
 };
 
 // The cause that means a person stopped the run.

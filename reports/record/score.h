@@ -37,6 +37,8 @@ struct agreement {
     enum grade bhs, ieee_1708;
     double repeatability_sd, worst_repeatability_sd; // of the device: pooled, and in one subject
     // Bland and Altman (1999), section 5: each method's own variance within subjects.
+    // Where the true pressure varies between repeats, that of the errors alone.
+    bool pressure_varies;
     double replicate_sd;
     struct interval bias, lower, upper;
     struct interval slope; // of the subjects' mean error on their mean pressure
@@ -98,6 +100,7 @@ struct score {
     enum verdict verdict;
     struct checks checks;
     struct quantity_score quantities[QUANTITY_COUNT];
+    struct agreement map, pulse;    // the second in beats a minute; `n` is 0 if none was given
     double correlation[LIMB_COUNT]; // the mean, of a continuous waveform; NaN without one
     size_t attempted, refused;
     struct exclusion *exclusions;
@@ -106,8 +109,33 @@ struct score {
     struct baseline_score *baseline; // or NULL
 };
 
+// What the reference may be wrong by, in mmHg at 95 %.
+enum uncertainty_part {
+    UNCERTAINTY_CALIBRATION,
+    UNCERTAINTY_CUFF_CALIBRATION,
+    UNCERTAINTY_ZERO,
+    UNCERTAINTY_HEIGHTS,
+    UNCERTAINTY_DYNAMICS,
+    UNCERTAINTY_SCATTER,
+    UNCERTAINTY_PART_COUNT
+};
+
+struct contribution {
+    const char *basis; // what it rests on, or why it is not established; NULL if it does not apply
+    bool established;
+    double mmhg; // NaN if nothing is known of it
+};
+
+struct uncertainty {
+    struct contribution parts[UNCERTAINTY_PART_COUNT];
+    bool established; // every part that applies is. If not, the total is only a lower bound
+    double mmhg;      // NaN if nothing is known of any
+};
+
 struct judgement {
     enum verdict verdict;
+    struct checks rig_checks; // on the evidence. If one fails, nothing under test is judged
+    struct uncertainty uncertainty;
     struct score *scores; // one for each estimator
     size_t score_count;
 };

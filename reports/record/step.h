@@ -19,6 +19,8 @@ struct step {
     const char *name, *title;
     bool indexed; // a pneumatic test has a place in the protocol:
     size_t index;
+    // Why the rig did not bring about the test's condition, so that it has no checks; or NULL.
+    const char *rig_failure;
     struct texts notes;
     struct step_value *values;
     size_t value_count;

@@ -28,8 +28,13 @@ enum grade bhs_grade(const struct agreement *agreement)
 static void check(struct scoring *scoring, const struct requirement *requirement,
                   enum quantity quantity)
 {
-    checks_add_grade(scoring->pool, &scoring->score->checks, quantity, "BHS grade",
-                     scoring_agreement(scoring, quantity)->bhs, requirement->worst_grade);
+    checks_add_grade(scoring->pool, &scoring->score->checks, quantity,
+                     (struct grading){
+                         .name = "BHS grade",
+                         .source = "BHS protocol, 1993",
+                         .grade = scoring_agreement(scoring, quantity)->bhs,
+                         .worst_allowed = requirement->worst_grade,
+                     });
 }
 
 const struct standard bhs = {.key = "bhs", .asked_by = ASKED_BY_GRADE, .check_quantity = check};

@@ -18,8 +18,13 @@ enum grade ieee_1708_grade(double mean_absolute_mmhg)
 static void check(struct scoring *scoring, const struct requirement *requirement,
                   enum quantity quantity)
 {
-    checks_add_grade(scoring->pool, &scoring->score->checks, quantity, "IEEE 1708 grade",
-                     scoring_agreement(scoring, quantity)->ieee_1708, requirement->worst_grade);
+    checks_add_grade(scoring->pool, &scoring->score->checks, quantity,
+                     (struct grading){
+                         .name = "IEEE 1708 grade",
+                         .source = "IEEE 1708-2025, 4.5.3.1",
+                         .grade = scoring_agreement(scoring, quantity)->ieee_1708,
+                         .worst_allowed = requirement->worst_grade,
+                     });
 }
 
 const struct standard ieee_1708 = {
