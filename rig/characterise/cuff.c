@@ -1,31 +1,38 @@
-// The cuff's leak, compliance and valves, and the pressure along the arm as it closes the artery.
+// Identifies the cuff's model, then measures its leak and its dump valve.
+#include "rig/characterise/cuff.h"
+
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
 #include "rig/bench/cuff_identification.h"
+#include "rig/characterise/acquire.h"
+#include "rig/characterise/bounds.h"
 #include "rig/characterise/cuff_parts.h"
+#include "rig/characterise/draft.h"
 #include "rig/characterise/scale.h"
+#include "rig/characterise/uncertainty.h"
 
-#define LEAK_MMHG 200.0
-#define LEAK_S 30.0
+#define LEAK_MMHG 200.0       // at which the phantom file states a leak
+#define LEAK_S 30.0           // for which the sealed cuff is watched
 #define LEAST_SETTLING_S 10.0 // a cuff creeps, even if its air is not seen to cool
 #define SETTLING_RATIO 1.5    // to a move's settling, since a leak is far slower than a sweep
 #define LEAK_ERROR 0.002      // of the method, on twins with known parameters
 #define MODEL_ERROR 0.02      // the same
-#define DUMP_ERROR 0.03
-#define SLACK_MMHG 20.0
-#define DUMP_END_MMHG 50.0 // of the stretch that is timed, above most of any slack
-#define ARM_LINE_MMHG 90.0
-enum { ARM_STEPS = 19, ARM_STEP_MMHG = 10, CURVE_POINTS = 101 };
+#define DUMP_ERROR 0.03       // allowed for the method, as a share of the rate
+#define SLACK_MMHG 20.0       // at which a second compliance is reported
+#define DUMP_END_MMHG 50.0    // of the stretch that is timed, above most of any slack
+#define THRESHOLD_ERROR (MODEL_ERROR / 2) // of drive
+enum { CURVE_POINTS = 101 };
 
-static void plot_probe(struct survey *survey, const struct cuff_study *study)
+static void plot_probe(struct characterisation *job, const struct cuff_study *study)
 {
     size_t count = study->probe_blocks;
-    double *measured = series_new(count), *predicted = series_new(count);
+    double *measured = series_new(count);
+    double *predicted = series_new(count);
     cuff_fit_predict(&study->model, study->fit.blocks, count, predicted);
     for (size_t i = 0; i < count; i++)
         measured[i] = study->fit.blocks[i].sensor_mmhg;
-    struct chart *chart = step_chart(survey->step, "The probe, and the model half a second ahead",
+    struct chart *chart = step_chart(job->step, "The probe, and the model half a second ahead",
                                      "time, s", "mmHg", true);
     chart_thinned_series(chart, SERIES_LINE, "measured", NULL, CUFF_BLOCK_S, measured, count);
     chart_thinned_series(chart, SERIES_DASHED, "fit", NULL, CUFF_BLOCK_S, predicted, count);
@@ -33,20 +40,21 @@ static void plot_probe(struct survey *survey, const struct cuff_study *study)
     free(predicted);
 }
 
-static void plot_curves(struct survey *survey, const struct cuff_model *model)
+static void plot_curves(struct characterisation *job, const struct cuff_model *model)
 {
     double pump[CURVE_POINTS], bleed[CURVE_POINTS], valve[CURVE_POINTS];
-    double drive_step = 1.0 / (CURVE_POINTS - 1), mmhg_step = LEAK_MMHG * drive_step;
+    double drive_step = 1.0 / (CURVE_POINTS - 1);
+    double mmhg_step = LEAK_MMHG * drive_step;
     for (int i = 0; i < CURVE_POINTS; i++) {
         pump[i] = cuff_most_rate(model, CUFF_BY_PUMP, i * mmhg_step);
         bleed[i] = cuff_most_rate(model, CUFF_BY_BLEED, i * mmhg_step);
         valve[i] = model->bleed_mmhg_s * cuff_bleed_opening(model, i * drive_step, CUFF_RATED_MMHG);
     }
-    struct chart *chart = step_chart(survey->step, "The fastest that the cuff can change",
+    struct chart *chart = step_chart(job->step, "The fastest that the cuff can change",
                                      "cuff pressure, mmHg", "mmHg/s", false);
     chart_thinned_series(chart, SERIES_LINE, "pump", NULL, mmhg_step, pump, CURVE_POINTS);
     chart_thinned_series(chart, SERIES_DASHED, "bleed valve", NULL, mmhg_step, bleed, CURVE_POINTS);
-    chart = step_chart(survey->step, "Bleed valve, scaled to 100 mmHg", "drive", "mmHg/s", false);
+    chart = step_chart(job->step, "Bleed valve, scaled to 100 mmHg", "drive", "mmHg/s", false);
     chart_thinned_series(chart, SERIES_LINE, "fit", NULL, drive_step, valve, CURVE_POINTS);
 }
 
@@ -62,7 +70,7 @@ static void report_model(struct step *step, const struct cuff_model *model,
                model->bleed_mmhg_s,
                uncertainty_of(model->bleed_mmhg_s, sd->bleed_mmhg_s, MODEL_ERROR), "mmHg/s");
     step_value(step, "cuff_bleed_threshold", "The drive at which it opens", model->bleed_threshold,
-               uncertainty_of(1, sd->bleed_threshold, MODEL_ERROR / 2), "");
+               uncertainty_absolute(sd->bleed_threshold, THRESHOLD_ERROR), "");
     step_value(step, "cuff_bleed_backlash", "Its backlash, either way", model->bleed_backlash, NAN,
                "");
     step_value(step, "cuff_hose_s", "The hose's drop for each mmHg/s, at 100 mmHg", model->hose_s,
@@ -83,24 +91,25 @@ static void check_control(struct step *step, const struct cuff_study *study)
                         "fail; use a weaker pump, or add a rigid volume to the hose.");
 }
 
-static void report_volume(struct survey *survey, const struct cuff_model *model,
+static void report_volume(struct characterisation *job, const struct cuff_model *model,
                           const struct cuff_model *sd)
 {
-    struct step *step = survey->step;
-    double volume = scale_cuff_ml(survey);
-    if (!scale_is_stated(survey))
+    struct step *step = job->step;
+    double volume = scale_cuff_ml(job);
+    if (!scale_is_stated(job))
         step_note(step,
                   "Pressure alone cannot separate the cuff's volume from its pump's flow. The cuff "
                   "is given a nominal %.0f mL; state cuff.pump_ml_s or cuff.volume_ml in the "
                   "session to put every volume on a true scale.",
                   volume);
+    // By Boyle's law, compliance = volume / (760 + p)   [mL/mmHg]
     double compliance = volume / (ATMOSPHERE_MMHG + CUFF_RATED_MMHG);
     double slack_stiffness = cuff_stiffness(model, SLACK_MMHG);
-    double share = uncertainty_of(1, sd->inflate_mmhg_s / model->inflate_mmhg_s, MODEL_ERROR);
-    scale_report(survey, "cuff_volume_ml", "Volume", volume, share * volume, "mL");
-    scale_report(survey, "cuff_compliance_ml_mmhg", "Compliance at 100 mmHg", compliance,
+    double share = uncertainty_absolute(sd->inflate_mmhg_s / model->inflate_mmhg_s, MODEL_ERROR);
+    scale_report(job, "cuff_volume_ml", "Volume", volume, share * volume, "mL");
+    scale_report(job, "cuff_compliance_ml_mmhg", "Compliance at 100 mmHg", compliance,
                  share * compliance, "mL/mmHg");
-    scale_report(survey, "cuff_slack_compliance_ml_mmhg", "Compliance at 20 mmHg",
+    scale_report(job, "cuff_slack_compliance_ml_mmhg", "Compliance at 20 mmHg",
                  volume / (ATMOSPHERE_MMHG + SLACK_MMHG) / slack_stiffness, NAN, "mL/mmHg");
     if (cuff_is_slack(model))
         step_note(step, "The cuff is slack at low pressure. Its volume here is that of a rigid "
@@ -108,7 +117,8 @@ static void report_volume(struct survey *survey, const struct cuff_model *model,
                         "cuff.pump_ml_s in the session, and not cuff.volume_ml.");
 }
 
-// From S = B - hose dump orifice(S) and dB/dt = -stiffness dump orifice(S) + rewarming,
+// With S the sensor's pressure and B the bladder's:
+// from S = B - hose dump orifice(S) and dB/dt = -stiffness dump orifice(S) + rewarming,
 //   dump = (fall of S + rewarming) / (integral of stiffness orifice dt - hose fall of orifice)
 // between two times, in mmHg/s.
 static double dump_rate_mmhg_s(const double *cuff, struct span dump, const struct cuff_model *model)
@@ -117,7 +127,9 @@ static double dump_rate_mmhg_s(const double *cuff, struct span dump, const struc
     while (to + 1 < dump.to && cuff[to] > DUMP_END_MMHG)
         to++;
     size_t from = dump.from + (to - dump.from) / 3; // by when the valve has opened
-    double passed_s = 0, chill_mmhg = 0, rewarming_mmhg = 0;
+    double passed_s = 0;                            // the integral
+    double chill_mmhg = 0; // what the air has lost by expanding, and will regain
+    double rewarming_mmhg = 0;
     for (size_t i = dump.from; i < to; i++) {
         double flow = model->dump_mmhg_s * cuff_orifice(cuff[i]);
         double stiffness = cuff_stiffness(model, cuff[i] + model->hose_s * flow);
@@ -133,41 +145,49 @@ static double dump_rate_mmhg_s(const double *cuff, struct span dump, const struc
 }
 
 // The probe dumps only from a low pressure; the leak's acquisition gives a better figure.
-static void find_dump(struct survey *survey, struct cuff_model *model)
+static void find_dump(struct characterisation *job, struct cuff_model *model)
 {
-    const struct capture *capture = &survey->bench->capture;
+    const struct capture *capture = &job->bench->capture;
     double mmhg_s = dump_rate_mmhg_s(capture->traces[CHANNEL_CUFF],
                                      capture_phases(capture, PHASE_DUMP, PHASE_DUMP), model);
     if (isfinite(mmhg_s) && mmhg_s > 0)
         model->dump_mmhg_s = mmhg_s;
-    step_value(survey->step, "cuff_dump_mmhg_s", "Dump valve, at 100 mmHg", model->dump_mmhg_s,
+    step_value(job->step, "cuff_dump_mmhg_s", "Dump valve, at 100 mmHg", model->dump_mmhg_s,
                uncertainty_of(model->dump_mmhg_s, 0, DUMP_ERROR), "mmHg/s");
 }
 
-static bool find_leak(struct survey *survey, const struct cuff_model *model, struct error *error)
+static bool find_leak(struct characterisation *job, const struct cuff_model *model,
+                      struct error *error)
 {
     double settling_s = fmax(LEAST_SETTLING_S, SETTLING_RATIO * cuff_settling_s(model));
     struct segments segments = {0};
-    segments_add(&segments, (struct segment){SEGMENT_MOVE, PHASE_INFLATE, .to_mmhg = LEAK_MMHG});
-    segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_HOLD, .duration_s = settling_s});
-    unsigned sealed =
-        segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_SWEEP, .duration_s = LEAK_S});
-    segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
-    if (!survey_play(survey, NULL, &segments, (struct acquisition){0}, error))
+    segments_add(
+        &segments,
+        (struct segment){.kind = SEGMENT_MOVE, .phase = PHASE_INFLATE, .to_mmhg = LEAK_MMHG});
+    segments_add(
+        &segments,
+        (struct segment){.kind = SEGMENT_SEAL, .phase = PHASE_HOLD, .duration_s = settling_s});
+    unsigned sealed = segments_add(
+        &segments,
+        (struct segment){.kind = SEGMENT_SEAL, .phase = PHASE_SWEEP, .duration_s = LEAK_S});
+    segments_add(&segments, (struct segment){.kind = SEGMENT_DUMP, .phase = PHASE_DUMP});
+    if (!acquire_play(job, NULL, &segments, (struct acquisition){0}, error))
         return false;
-    const struct capture *capture = &survey->bench->capture;
+    const struct capture *capture = &job->bench->capture;
     struct span span = capture_segment(capture, sealed);
     const double *cuff = capture->traces[CHANNEL_CUFF];
     struct line line = series_line(NULL, cuff + span.from, span_length(span));
-    double scale = -60 * TICK_HZ * LEAK_MMHG / series_mean(cuff + span.from, span_length(span)),
-           leak = scale * line.slope;
-    step_value(survey->step, "cuff_leak_mmhg_min", "Leak at 200 mmHg", leak,
+    // The leak is taken to go as the pressure, and the line's slope is in mmHg a tick:
+    //   leak = -slope (ticks a minute) 200 / mean pressure   [mmHg/min]
+    double scale = -60 * TICK_HZ * LEAK_MMHG / series_mean(cuff + span.from, span_length(span));
+    double leak = scale * line.slope;
+    step_value(job->step, "cuff_leak_mmhg_min", "Leak at 200 mmHg", leak,
                uncertainty_of(leak, scale * line.slope_sd, LEAK_ERROR), "mmHg/min");
-    survey_set(survey, "cuff", "leak_mmhg_min", clamp(leak, 0, 600));
-    if (!step_check(survey->step, "Cuff leak, mmHg/min", leak, AT_MOST,
-                    survey->session.most_leak_mmhg_min, 1))
-        step_note(survey->step, "The cuff leaks; check its hoses, and the seats of the valves.");
-    struct chart *chart = step_chart(survey->step, "The sealed cuff", "time, s", "mmHg", true);
+    draft_set(job, "cuff", "leak_mmhg_min", bounded(leak, cuff_bounds.leak_mmhg_min));
+    if (!step_check(job->step, "Cuff leak, mmHg/min", leak, AT_MOST,
+                    job->session.most_leak_mmhg_min, 1))
+        step_note(job->step, "The cuff leaks; check its hoses, and the seats of the valves.");
+    struct chart *chart = step_chart(job->step, "The sealed cuff", "time, s", "mmHg", true);
     chart_thinned_series(chart, SERIES_LINE, "measured", NULL, TICK_S, cuff + span.from,
                          span_length(span));
     chart_thinned_series(chart, SERIES_DASHED, "fit", NULL, LEAK_S,
@@ -175,73 +195,29 @@ static bool find_leak(struct survey *survey, const struct cuff_model *model, str
     return true;
 }
 
-bool survey_cuff(struct survey *survey, struct error *error)
+bool characterise_cuff(struct characterisation *job, struct error *error)
 {
     struct cuff_study study;
     const struct cuff_model *model = &study.model;
-    bool studied = study_cuff(survey->bench, survey_seed(survey), &study, error);
+    bool studied = study_cuff(job->bench, acquire_seed(job), &study, error);
     if (studied)
-        plot_probe(survey, &study);
+        plot_probe(job, &study);
     free(study.fit.blocks);
-    if (!studied || !survey_keep(survey, error))
+    if (!studied)
         return false;
-    phantom_put_cuff(survey->phantom, model);
-    if (!survey_adopt_models(survey, error))
+    if (!acquire_keep(job, error))
         return false;
-    report_model(survey->step, model, &study.sd);
-    plot_curves(survey, model);
-    check_control(survey->step, &study);
-    if (!find_leak(survey, model, error))
+    phantom_put_cuff(job->draft, model);
+    if (!draft_adopt_models(job, error))
         return false;
-    survey->cuff = study.model;
-    find_dump(survey, &survey->cuff);
-    report_volume(survey, model, &study.sd);
-    survey_set_cuff_parts(survey, scale_cuff_ml(survey));
-    return true;
-}
-
-// Lan (2012), section 5.3: steady flow, with the cuff raised in steps.
-bool survey_arm(struct survey *survey, struct error *error)
-{
-    static const enum channel shown[] = {CHANNEL_PROXIMAL, CHANNEL_CATHETER, CHANNEL_DISTAL};
-    struct waveform steady = waveform_constant(ARM_LINE_MMHG);
-    struct segments segments = {0};
-    for (int i = 0; i < ARM_STEPS; i++) {
-        segments_add(&segments, (struct segment){SEGMENT_MOVE, i ? PHASE_SWEEP : PHASE_INFLATE,
-                                                 ARM_STEP_MMHG * (i + 2)});
-        segments_add(&segments, (struct segment){SEGMENT_SEAL, PHASE_SWEEP, .duration_s = 2});
-    }
-    segments_add(&segments, (struct segment){SEGMENT_DUMP, PHASE_DUMP});
-    bool played = survey_play(survey, &steady, &segments, (struct acquisition){0}, error);
-    waveform_free(&steady);
-    if (!played)
+    report_model(job->step, model, &study.sd);
+    plot_curves(job, model);
+    check_control(job->step, &study);
+    if (!find_leak(job, model, error))
         return false;
-
-    const struct capture *capture = &survey->bench->capture;
-    double means[PRESSURE_CHANNEL_COUNT][ARM_STEPS] = {0}, *cuff = means[CHANNEL_CUFF],
-           *distal = means[CHANNEL_DISTAL], closing_cuff = NAN;
-    for (unsigned i = 0; i < ARM_STEPS; i++) {
-        struct span span = capture_segment(capture, 2 * i + 1);
-        for (size_t c = 0; c < PRESSURE_CHANNEL_COUNT; c++)
-            means[c][i] = capture->traces[c]
-                              ? series_mean(capture->traces[c] + span.to - TICK_HZ, TICK_HZ)
-                              : NAN;
-        if (i && isnan(closing_cuff) && distal[i] < distal[0] / 2)
-            closing_cuff = mix(cuff[i - 1], cuff[i],
-                               (distal[i - 1] - distal[0] / 2) / (distal[i - 1] - distal[i]));
-    }
-    struct chart *chart = step_chart(survey->step, "Line pressures as the cuff steps up",
-                                     "cuff pressure, mmHg", "mmHg", true);
-    for (size_t i = 0; i < COUNT_OF(shown); i++)
-        if (capture->traces[shown[i]])
-            chart_thinned_series(chart, i ? SERIES_LINE : SERIES_POINTS, channel_labels[shown[i]],
-                                 cuff, 0, means[shown[i]], ARM_STEPS);
-    survey->closing_mmhg = ARM_LINE_MMHG - closing_cuff;
-    step_value(survey->step, "arm_closing_cuff_mmhg",
-               "Cuff pressure that halves the distal pressure, with 90 mmHg in the line",
-               closing_cuff, isnan(closing_cuff) ? NAN : ARM_STEP_MMHG / 4.0, "mmHg");
-    if (isnan(closing_cuff))
-        step_note(survey->step, "The artery was still open at %.0f mmHg in the cuff.",
-                  cuff[ARM_STEPS - 1]);
+    job->cuff = study.model;
+    find_dump(job, &job->cuff);
+    report_volume(job, model, &study.sd);
+    cuff_parts_set(job, scale_cuff_ml(job));
     return true;
 }

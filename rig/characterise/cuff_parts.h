@@ -2,10 +2,10 @@
 #ifndef RIG_CHARACTERISE_CUFF_PARTS_H
 #define RIG_CHARACTERISE_CUFF_PARTS_H
 
-#include "rig/characterise/survey.h"
+#include "rig/characterise/state.h"
 
 // `cuff_ml` is as scale_cuff_ml()'s. A later call rescales them. The leak is the caller's to set.
-void survey_set_cuff_parts(struct survey *survey, double cuff_ml);
+void cuff_parts_set(struct characterisation *job, double cuff_ml);
 // Whether it takes much more air for each mmHg at low pressure than a rigid volume would.
 bool cuff_is_slack(const struct cuff_model *model);
 

@@ -1,14 +1,16 @@
-// What has changed since an earlier characterisation.
-#include "common/text.h"
-#include "rig/characterise/survey.h"
+// Compares each value with an earlier phantom's, on one scale of volumes.
+#include "rig/characterise/drift.h"
 
+#include "common/text.h"
+
+#include <math.h>
 #include <stdlib.h>
 
 #define SAME_SCALE_SHARE 0.03 // moves the arctangent law's centre by some 5 %
 
 // What a phantom's volumes rest on.
 struct footing {
-    bool cuff_true, artery_true;
+    bool cuff_true, artery_true; // on a stated or measured scale, not an assumed one
     double cuff_ml;   // that the artery's size was worked out from; NaN if the file does not say
     bool may_be_bent; // an arctangent law that was fitted with the cuff's volume held at a guess
 };
@@ -44,8 +46,11 @@ static double scale_power(const char *key, bool linear)
     if (text_equal(key, "artery_modulus_kpa"))
         return -1;
     // E = 2 r V / (h dV/dP). A tube's r and V are stated; the other laws' r goes as the root of V.
-    if (text_equal(key, "artery_wall_modulus_kpa"))
-        return linear ? -1 : 0.5;
+    if (text_equal(key, "artery_wall_modulus_kpa")) {
+        if (linear)
+            return -1;
+        return 0.5;
+    }
     return 0;
 }
 
@@ -55,15 +60,21 @@ static double rescaling(const struct phantom *earlier, const struct phantom *tod
     struct footing then = footing_of(earlier);
     struct footing now = footing_of(today);
     // On an assumed scale, a change of the cuff's size shows in its rates.
-    if (text_equal(key, "cuff_volume_ml") || text_equal(key, "cuff_compliance_ml_mmhg"))
-        return then.cuff_true && now.cuff_true ? 1 : NAN;
+    if (text_equal(key, "cuff_volume_ml") || text_equal(key, "cuff_compliance_ml_mmhg")) {
+        if (then.cuff_true && now.cuff_true)
+            return 1;
+        return NAN;
+    }
+
     double ratio = now.cuff_ml / then.cuff_ml;
     bool same_scale = fabs(ratio - 1) <= SAME_SCALE_SHARE;
-    if (then.may_be_bent && !same_scale && text_starts(key, "artery_"))
+    bool bent = then.may_be_bent && !same_scale;
+    if (bent && text_starts(key, "artery_"))
         return NAN;
     // The tissue's share bends far less, so it is dropped only if the guess is known to be wrong.
-    if (then.may_be_bent && !same_scale && !isnan(ratio) && text_starts(key, "tissue_"))
+    if (bent && !isnan(ratio) && text_starts(key, "tissue_"))
         return NAN;
+
     double power = scale_power(key, follows_law(earlier, LAW_LINEAR));
     if (power == 0 || (then.artery_true && now.artery_true))
         return 1;
@@ -72,57 +83,65 @@ static double rescaling(const struct phantom *earlier, const struct phantom *tod
 
 // Reports the change in one value. Returns the per cent by which it exceeds the uncertainties, or
 // NaN if it was not compared.
-static double compare(struct survey *survey, const struct phantom *today, struct measured_value now,
-                      struct buffer *left_out)
+static double compare(struct characterisation *job, const struct phantom *today,
+                      struct measured_value now, struct buffer *left_out)
 {
     const char *key = now.key;
-    double was = phantom_measured(&survey->earlier, key).value;
-    double was_uncertainty = phantom_measured(&survey->earlier, key).uncertainty;
+    double was = phantom_measured(&job->earlier, key).value;
+    double was_uncertainty = phantom_measured(&job->earlier, key).uncertainty;
     if (isnan(was) || isnan(was_uncertainty) || was == 0)
         return NAN;
-    double factor = rescaling(&survey->earlier, today, key);
+    double factor = rescaling(&job->earlier, today, key);
     if (isnan(factor)) {
         buffer_put_item(left_out, ", ", key);
         return NAN;
     }
     was *= factor;
+    //   change = (now - was) / |was|,   doubt = sqrt(u_was^2 + u_now^2) / |was|   [per cent]
     double change = 100 * (now.value - was) / fabs(was);
     double doubt = 100 * hypot(factor * was_uncertainty, now.uncertainty) / fabs(was);
     char label[96];
     snprintf(label, sizeof label, "%s, from %.4g", key, was);
-    step_value(survey->step, "", label, round(10 * change) / 10 + 0.0, doubt, "%");
+    double shown_change = round(10 * change) / 10 + 0.0; // to a tenth; adding 0 turns -0 into 0
+    step_value(job->step, "", label, shown_change, doubt, "%");
     // A leak comes and goes with each connection, and has its own limit.
     if (text_starts(key, "cuff_leak"))
         return 0;
     return fmax(fabs(change) - doubt, 0);
 }
 
-static void report_drift(struct survey *survey, const struct phantom *today)
+static void note_change_of_law(struct step *step, const struct phantom *earlier,
+                               const struct phantom *today)
 {
-    struct step *step = survey->step;
+    if (!today->describes_artery || !earlier->describes_artery)
+        return;
+    if (!follows_law(earlier, today->twin.artery.law))
+        step_note(step, "The artery's law has changed from %s to %s.",
+                  artery_law_names[earlier->twin.artery.law],
+                  artery_law_names[today->twin.artery.law]);
+}
+
+static void report_drift(struct characterisation *job, const struct phantom *today)
+{
+    struct step *step = job->step;
     step_note(step,
               "Against the characterisation of %s. A change counts only for as far as it exceeds "
               "the two uncertainties. Where a scale is assumed, the artery's size is compared as a "
               "share of the cuff's.",
-              text_or(survey->earlier.date, ""));
+              text_or(job->earlier.date, ""));
 
     struct buffer left_out = {0};
     double worst = NAN;
     for (size_t i = 0; i < today->measured_count; i++)
         if (!text_equal(today->measured[i].key, "artery_cuff_ml")) // the scale itself
-            worst = fmax(worst, compare(survey, today, today->measured[i], &left_out));
+            worst = fmax(worst, compare(job, today, today->measured[i], &left_out));
     if (left_out.text)
         step_note(step, "Not compared, as they rest on an assumed scale: %s.", left_out.text);
     free(left_out.text);
 
-    const struct phantom *earlier = &survey->earlier;
-    if (today->describes_artery && earlier->describes_artery &&
-        !follows_law(earlier, today->twin.artery.law))
-        step_note(step, "The artery's law has changed from %s to %s.",
-                  artery_law_names[earlier->twin.artery.law],
-                  artery_law_names[today->twin.artery.law]);
-    if (step_check(step, "Largest drift, per cent", worst, AT_MOST,
-                   survey->session.most_drift_percent, 1))
+    note_change_of_law(step, &job->earlier, today);
+    if (step_check(step, "Largest drift, per cent", worst, AT_MOST, job->session.most_drift_percent,
+                   1))
         return;
     if (isnan(worst))
         step_note(step, "Nothing was measured in both sessions; add the steps that are to be "
@@ -133,12 +152,12 @@ static void report_drift(struct survey *survey, const struct phantom *today)
 }
 
 // Today's figures are read back as a phantom, so that both sides come the same way.
-bool survey_drift(struct survey *survey, struct error *error)
+bool characterise_drift(struct characterisation *job, struct error *error)
 {
     struct phantom today = {0};
-    bool sound = phantom_from_settings(&today, survey->phantom, error);
+    bool sound = phantom_from_settings(&today, job->draft, error);
     if (sound)
-        report_drift(survey, &today);
+        report_drift(job, &today);
     phantom_free(&today);
     return sound;
 }

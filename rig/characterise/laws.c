@@ -3,7 +3,6 @@
 
 #include "common/units.h"
 
-#define MM3_PER_ML 1000.0
 #define LANS_WALL_MM2 4.37 // Lan's areas are measured outside the wall
 
 const char *const law_kind_names[LAW_KIND_COUNT] = {"exponential", "arctangent", "linear"};

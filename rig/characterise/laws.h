@@ -3,6 +3,7 @@
 #define RIG_CHARACTERISE_LAWS_H
 
 #define LAW_LENGTH_MM 120.0 // of artery, under an adult's cuff
+#define MM3_PER_ML 1000.0
 
 enum law_kind { KIND_EXPONENTIAL, KIND_ARCTANGENT, KIND_LINEAR, LAW_KIND_COUNT };
 // As a phantom file names them.

@@ -2,16 +2,19 @@
 #include "rig/characterise/scale.h"
 
 #include "common/units.h"
+#include "rig/characterise/bounds.h"
+#include "rig/characterise/draft.h"
 
 // Half a litre, a round size for the rigid tank that stands in for an adult's cuff on a test bench.
 // Only the labelled values depend on it: a twin behaves the same at any scale.
 #define NOMINAL_CUFF_ML 500.0
 
-bool scale_is_stated(const struct survey *survey)
+bool scale_is_stated(const struct characterisation *job)
 {
-    const struct session *session = &survey->session;
-    return !isnan(session->cuff_volume_ml) ||
-           (!isnan(session->cuff_pump_ml_s) && survey->models.has_cuff);
+    const struct session *session = &job->session;
+    if (!isnan(session->cuff_volume_ml))
+        return true;
+    return !isnan(session->cuff_pump_ml_s) && job->models.has_cuff;
 }
 
 // By Boyle's law, a flow of q mL/s raises a tank of V mL at 760 q / V mmHg/s. The model's rates
@@ -21,45 +24,46 @@ static double tank_ml(const struct cuff_model *model, double flow_ml_s, double r
     return ATMOSPHERE_MMHG * flow_ml_s / (rate_mmhg_s * (1 - model->cooling_share));
 }
 
-double scale_cuff_ml(const struct survey *survey)
+double scale_cuff_ml(const struct characterisation *job)
 {
-    const struct session *session = &survey->session;
-    const struct cuff_model *model = &survey->cuff;
+    const struct session *session = &job->session;
+    const struct cuff_model *model = &job->cuff;
     if (!isnan(session->cuff_volume_ml))
         return session->cuff_volume_ml;
-    if (!survey->models.has_cuff)
+    if (!job->models.has_cuff)
         return NOMINAL_CUFF_ML;
     if (!isnan(session->cuff_pump_ml_s))
         return tank_ml(model, session->cuff_pump_ml_s, model->inflate_mmhg_s);
     // A cuff so quick that it would need larger parts than the file allows is taken to be smaller.
-    double ml = fmin(NOMINAL_CUFF_ML, tank_ml(model, MOST_PUMP_ML_S, model->inflate_mmhg_s));
-    ml = fmin(ml, tank_ml(model, MOST_BLEED_ML_S, model->bleed_mmhg_s));
-    return fmin(ml, tank_ml(model, MOST_DUMP_ML_S, model->dump_mmhg_s));
+    double ml =
+        fmin(NOMINAL_CUFF_ML, tank_ml(model, cuff_bounds.pump_ml_s.most, model->inflate_mmhg_s));
+    ml = fmin(ml, tank_ml(model, cuff_bounds.bleed_ml_s.most, model->bleed_mmhg_s));
+    return fmin(ml, tank_ml(model, cuff_bounds.dump_ml_s.most, model->dump_mmhg_s));
 }
 
-double scale_pulse_share(const struct survey *survey)
+double scale_pulse_share(const struct characterisation *job)
 {
     // A trace of cooling is the fit's own error, and would pass into the artery's size.
-    if (!survey->models.has_cuff || cuff_settling_s(&survey->cuff) == 0)
+    if (!job->models.has_cuff || cuff_settling_s(&job->cuff) == 0)
         return 1;
-    return 1 - survey->cuff.cooling_share;
+    return 1 - job->cuff.cooling_share;
 }
 
-void scale_report(struct survey *survey, const char *key, const char *label, double value,
+void scale_report(struct characterisation *job, const char *key, const char *label, double value,
                   double uncertainty, const char *unit)
 {
     char marked[128];
-    if (!scale_is_stated(survey)) {
+    if (!scale_is_stated(job)) {
         snprintf(marked, sizeof marked, "%s, on an assumed scale", label);
         label = marked;
     }
-    step_value(survey->step, key, label, value, uncertainty, unit);
+    step_value(job->step, key, label, value, uncertainty, unit);
 }
 
-void scale_set(struct survey *survey, const char *part, const char *key, double value)
+void scale_set(struct characterisation *job, const char *part, const char *key, double value)
 {
-    if (scale_is_stated(survey))
-        survey_set(survey, part, key, value);
+    if (scale_is_stated(job))
+        draft_set(job, part, key, value);
     else
-        survey_assume(survey, part, key, value);
+        draft_assume(job, part, key, value);
 }

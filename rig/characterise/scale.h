@@ -3,23 +3,18 @@
 #ifndef RIG_CHARACTERISE_SCALE_H
 #define RIG_CHARACTERISE_SCALE_H
 
-#include "rig/characterise/survey.h"
-
-// The largest flows that a phantom file allows.
-#define MOST_PUMP_ML_S 200.0
-#define MOST_BLEED_ML_S 200.0
-#define MOST_DUMP_ML_S 500.0
+#include "rig/characterise/state.h"
 
 // Whether volumes are true. Without a model of the cuff, its pump's flow does not give its volume.
-bool scale_is_stated(const struct survey *survey);
+bool scale_is_stated(const struct characterisation *job);
 // The rigid tank that is as stiff as the cuff at 100 mmHg, once its air has cooled.
-double scale_cuff_ml(const struct survey *survey);
+double scale_cuff_ml(const struct characterisation *job);
 // The tank that a pulse meets, which is too quick for the air to cool, as a share of that.
-double scale_pulse_share(const struct survey *survey);
+double scale_pulse_share(const struct characterisation *job);
 // As step_value(), for a value that is only as true as the scale. Its label says so.
-void scale_report(struct survey *survey, const char *key, const char *label, double value,
+void scale_report(struct characterisation *job, const char *key, const char *label, double value,
                   double uncertainty, const char *unit);
-// As survey_set(), for such a value.
-void scale_set(struct survey *survey, const char *part, const char *key, double value);
+// As draft_set(), for such a value.
+void scale_set(struct characterisation *job, const char *part, const char *key, double value);
 
 #endif

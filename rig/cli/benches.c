@@ -2,7 +2,7 @@
 #include "rig/cli/benches.h"
 
 #include "rig/arm/study.h"
-#include "rig/characterise/survey.h"
+#include "rig/characterise/characterise.h"
 #include "rig/run/run.h"
 
 static const char *optional_operand(const struct arguments *arguments)
