@@ -3,7 +3,7 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "estimator/signal/oscillogram.h"
-#include "rig/characterise/survey.h"
+#include "rig/characterise/tables.h"
 #include "tests/rigging.h"
 #include "tests/suites.h"
 
