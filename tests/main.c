@@ -65,7 +65,9 @@ int main(void)
         add_twin_water_tests, add_twin_air_tests,   add_twin_effect_tests, add_file_tests,
         add_modbus_tests,     add_waveform_tests,   add_control_tests,     add_plan_tests,
         add_estimator_tests,  add_statistics_tests, add_safety_tests,      add_cuff_tests,
-        add_inverse_tests,    add_real_bench_tests, add_sensing_tests,
+        add_inverse_tests,    add_real_bench_tests, add_sensing_tests,     add_limit_tests,
+        add_band_tests,       add_design_tests,     add_pair_tests,        add_continuous_tests,
+        add_group_tests,      add_baseline_tests,   add_criteria_tests,
     };
     gsl_set_error_handler_off();
     Suite *suite = suite_create("pulserig");

@@ -1,11 +1,16 @@
 """Where faults are planted, and which unit tests must catch them."""
+from collections.abc import Callable
 from dataclasses import dataclass
+
+from rules import Edit, edits_of
 
 
 @dataclass(frozen=True)
 class Target:
     files: str  # a path or a glob, from the top of the project
     within: str = r"(?s).+"  # a regular expression; only text that it matches is changed
+    but_for: str = ""  # a file that the glob is not to match
+    rules: Callable[[str], list[Edit]] = edits_of
 
 
 @dataclass(frozen=True)
@@ -20,8 +25,11 @@ def defaults_of(struct: str) -> Target:
 
 
 BRAKING_GUARD = Target("pump/controller.c", r".*LEAST_BRAKING_SPEED.*")
+VERDICT = "reports/score/verdict.c"
 
 GROUPS = {
     "guard": Group("guard", [Target("rig/loop/*guard.c"), defaults_of("limits")]),
     "bridge": Group("bridge", [Target("pump/bridge.c"), defaults_of("bridge"), BRAKING_GUARD]),
+    "scoring": Group("scoring", [Target("reports/score/*.c", but_for=VERDICT),
+                                 Target("reports/record/check.c")]),
 }

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from groups import Target
-from rules import Edit, edits_of
+from rules import Edit
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,11 @@ class Mutant:
 def mutants_of(target: Target) -> list[Mutant]:
     mutants = []
     for path in sorted(Path().glob(target.files)):
+        if path == Path(target.but_for):
+            continue
         source = path.read_text()
         spans = [found.span() for found in re.finditer(target.within, source)]
-        for edit in edits_of(source):
+        for edit in target.rules(source):
             if any(start <= edit.start and edit.end <= end for start, end in spans):
                 mutants.append(Mutant(path, source, edit))
     return mutants

@@ -1,13 +1,11 @@
 // Statistics worked by hand, and the standards on their limits.
 #include "reports/score/statistics.h"
-#include "common/memory.h"
 #include "reports/score/bhs.h"
 #include "reports/score/ieee_1708.h"
 #include "reports/score/iso_81060_2.h"
-#include "tests/suites.h"
+#include "tests/reports/builder.h"
 
 #include <gsl/gsl_cdf.h>
-#include <math.h>
 
 START_TEST(a_small_table_worked_by_hand)
 {
@@ -33,6 +31,108 @@ START_TEST(a_small_table_worked_by_hand)
         pairs[i] = (struct pair){i / 2, reference, 1.1 * reference, 0.1 * reference};
     }
     ck_assert_double_eq_tol(agreement_of(pairs, COUNT_OF(pairs)).slope.value, 0.1 / 1.05, 1e-9);
+}
+END_TEST
+
+static struct pair pair_of(size_t subject, double reference, double device)
+{
+    return (struct pair){
+        .subject = subject, .reference = reference, .device = device, .error = device - reference};
+}
+
+static void expect_interval(struct interval interval, double value, double low, double high)
+{
+    ASSERT_NEAR(interval.value, value);
+    ASSERT_NEAR(interval.low, low);
+    ASSERT_NEAR(interval.high, high);
+}
+
+// The figures are from NumPy, by the equations of Bland and Altman (1999) and of ISO 81060-3.
+START_TEST(subjects_with_unequal_numbers_of_readings)
+{
+    const struct pair pairs[] = {
+        pair_of(0, 100, 103), pair_of(2, 131, 127), pair_of(0, 104, 109), pair_of(0, 99, 100),
+        pair_of(2, 128, 129), pair_of(6, 88, 95),   pair_of(6, 91, 101),  pair_of(6, 95, 99),
+        pair_of(6, 90, 107),  pair_of(3, 160, 172),
+    };
+    struct agreement a = agreement_of(pairs, COUNT_OF(pairs));
+    ck_assert(a.n == 10 && a.subjects == 4);
+    ASSERT_NEAR(a.mean, 5.6);
+    ASSERT_NEAR(a.sd, 6.113737);
+    ASSERT_NEAR(a.subject_sd, 6.146544);
+    ASSERT_NEAR(a.mean_absolute, 6.4);
+    ASSERT_NEAR(a.repeatability_sd, 4.453463);
+    ASSERT_NEAR(a.worst_repeatability_sd, 5);
+    ASSERT_NEAR(a.replicate_sd, 7.130027);
+    expect_interval(a.bias, 5.6, -4.180523, 15.380523);
+    expect_interval(a.lower, -8.374854, -26.189158, 9.439450);
+    expect_interval(a.upper, 19.574854, 1.760550, 37.389158);
+    expect_interval(a.slope, 0.059531, -0.498594, 0.617656);
+    ASSERT_NEAR(a.first_readings.mean, 4.5);
+    ASSERT_NEAR(a.first_readings.sd, 6.757712);
+    ASSERT_NEAR(a.first_readings.lower, -8.745115);
+    ASSERT_NEAR(a.first_readings.upper, 17.745115);
+    ASSERT_NEAR(a.corrected_sd, 6.530879);
+    ASSERT_NEAR(a.intraclass, 0.556492);
+    ASSERT_NEAR(a.independent, 6.661047);
+}
+END_TEST
+
+START_TEST(two_subjects_read_once)
+{
+    // The variance is 1/2, and Student's t for one degree of freedom is tan(0.475 pi).
+    const struct pair pairs[] = {pair_of(0, 100, 100), pair_of(1, 150, 151)};
+    struct agreement a = agreement_of(pairs, 2);
+    double t = tan(0.475 * M_PI);
+    double upper = 0.5 + 1.96 * sqrt(0.5);
+    double reach = t * sqrt(0.5 / 2 + 1.96 * 1.96 * 0.5 / 2);
+    expect_interval(a.bias, 0.5, 0.5 - t / 2, 0.5 + t / 2);
+    expect_interval(a.upper, upper, upper - reach, upper + reach);
+    ASSERT_NEAR(a.corrected_sd, sqrt(0.5));
+    ASSERT_NEAR(a.independent, 2);
+    ck_assert_double_nan(a.repeatability_sd);
+    ck_assert_double_nan(a.worst_repeatability_sd);
+    ck_assert_double_nan(a.slope.value);
+}
+END_TEST
+
+START_TEST(fewer_than_two_subjects_have_no_spread)
+{
+    const struct pair pairs[] = {pair_of(0, 100, 101), pair_of(0, 100, 107)};
+    for (size_t count = 0; count <= 2; count++) {
+        struct agreement a = agreement_of(pairs, count);
+        ck_assert_double_nan(a.subject_sd);
+        ck_assert_double_nan(a.bias.low);
+        ck_assert_double_nan(a.corrected_sd);
+    }
+    struct agreement a = agreement_of(pairs, 2);
+    ASSERT_NEAR(a.worst_repeatability_sd, sqrt(18));
+    ck_assert_uint_eq(a.subjects_mostly_within, 0); // one of two is less than two of three
+}
+END_TEST
+
+START_TEST(subjects_that_do_not_differ_give_independent_readings)
+{
+    const struct pair scattered[] = {pair_of(0, 100, 99), pair_of(0, 100, 101), pair_of(1, 100, 99),
+                                     pair_of(1, 100, 101)};
+    struct agreement a = agreement_of(scattered, 4);
+    ASSERT_NEAR(a.corrected_sd, sqrt(2));
+    ASSERT_NEAR(a.independent, 4);
+
+    const struct pair alike[] = {pair_of(0, 100, 103), pair_of(0, 100, 103), pair_of(1, 100, 103)};
+    a = agreement_of(alike, 3);
+    ASSERT_NEAR(a.independent, 3);
+    expect_interval(a.lower, 3, 3, 3);
+}
+END_TEST
+
+START_TEST(a_slope_needs_three_subjects_who_span_10_mmhg)
+{
+    // The error rises by 2 for each 6 of the mean of device and reference.
+    struct pair pairs[] = {pair_of(0, 100, 100), pair_of(1, 105, 107), pair_of(2, 110, 114)};
+    ASSERT_NEAR(agreement_of(pairs, 3).slope.value, 1.0 / 3);
+    pairs[2] = pair_of(2, 109.99, 114);
+    ck_assert_double_nan(agreement_of(pairs, 3).slope.value);
 }
 END_TEST
 
@@ -101,8 +201,12 @@ END_TEST
 
 void add_statistics_tests(Suite *suite)
 {
-    add_tests(suite, "statistics",
+    add_tests(suite, "scoring",
               (const TTest *[]){
-                  a_small_table_worked_by_hand, criterion_2_is_where_85_per_cent_lie_within_10,
-                  values_are_rounded_then_compared, grades_change_exactly_at_their_limits, NULL});
+                  a_small_table_worked_by_hand, subjects_with_unequal_numbers_of_readings,
+                  two_subjects_read_once, fewer_than_two_subjects_have_no_spread,
+                  subjects_that_do_not_differ_give_independent_readings,
+                  a_slope_needs_three_subjects_who_span_10_mmhg,
+                  criterion_2_is_where_85_per_cent_lie_within_10, values_are_rounded_then_compared,
+                  grades_change_exactly_at_their_limits, NULL});
 }

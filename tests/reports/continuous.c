@@ -1,0 +1,74 @@
+// The scoring of an estimator that gives a waveform.
+#include "tests/reports/builder.h"
+
+#define CORRELATION "Waveform: mean correlation"
+
+// With a reading that has no error.
+static struct waveform_match *add_waveform(struct record *record, size_t subject, double whole)
+{
+    struct waveform_match *match = pool_alloc(record->pool, 1, sizeof *match);
+    match->correlation[LIMB_RISING] = 0.5;
+    match->correlation[LIMB_FALLING] = NAN;
+    match->correlation[LIMB_WHOLE] = whole;
+    add_errors(record, subject, 0, 0)->estimates[0].match = match;
+    return match;
+}
+
+static void add_beat(struct record *record, struct waveform_match *match, double reference_sbp,
+                     double sbp)
+{
+    numbers_add(record->pool, &match->reference_beats_mmhg[QUANTITY_SBP], reference_sbp);
+    numbers_add(record->pool, &match->beats_mmhg[QUANTITY_SBP], sbp);
+}
+
+START_TEST(the_mean_correlation_has_a_least_value)
+{
+    struct record *record = record_asking("waveform_r: 0.9");
+    add_errors(record, 0, 0, 0);
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, CORRELATION), "unmet: no value, ≥ 0.900");
+    add_waveform(record, 0, 0.8995);
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, CORRELATION), "met: 0.900, ≥ 0.900");
+    add_waveform(record, 0, 0.8993);
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, CORRELATION), "unmet: 0.899, ≥ 0.900");
+    record_free(record);
+}
+END_TEST
+
+START_TEST(each_limb_is_averaged_over_the_waveforms_that_have_it)
+{
+    struct record *record = record_asking("");
+    add_waveform(record, 0, 0.7);
+    add_waveform(record, 0, NAN);
+    add_waveform(record, 1, 0.9);
+    const struct score *score = first_score(record);
+    ASSERT_NEAR(score->correlation[LIMB_RISING], 0.5);
+    ck_assert_double_nan(score->correlation[LIMB_FALLING]);
+    ASSERT_NEAR(score->correlation[LIMB_WHOLE], 0.8);
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, CORRELATION), "not checked");
+    record_free(record);
+}
+END_TEST
+
+START_TEST(iso_81060_3_goes_by_the_beats)
+{
+    const char *name = "ISO 81060-3: mean error";
+    struct record *record = record_asking("iso_81060_3: true");
+    add_errors(record, 0, 0, 0);
+    struct waveform_match *match = add_waveform(record, 1, 0.9);
+    add_beat(record, match, 110, 114);
+    ck_assert_str_eq(criterion(record, QUANTITY_SBP, name), "met: 4.0, within ±6.0");
+    add_beat(record, match, 130, 140);
+    ck_assert_str_eq(criterion(record, QUANTITY_SBP, name), "unmet: 7.0, within ±6.0");
+    ck_assert_str_eq(criterion(record, QUANTITY_SBP, "Criterion 1: mean error"),
+                     "met: 0.0, within ±5.0");
+    record_free(record);
+}
+END_TEST
+
+void add_continuous_tests(Suite *suite)
+{
+    add_tests(suite, "scoring",
+              (const TTest *[]){the_mean_correlation_has_a_least_value,
+                                each_limb_is_averaged_over_the_waveforms_that_have_it,
+                                iso_81060_3_goes_by_the_beats, NULL});
+}
