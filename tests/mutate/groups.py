@@ -2,7 +2,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rules import Edit, edits_of
+from rules import Edit, edits_of, misspelt_keys
 
 
 @dataclass(frozen=True)
@@ -32,4 +32,6 @@ GROUPS = {
     "bridge": Group("bridge", [Target("pump/bridge.c"), defaults_of("bridge"), BRAKING_GUARD]),
     "scoring": Group("scoring", [Target("reports/score/*.c", but_for=VERDICT),
                                  Target("reports/record/check.c")]),
+    "record": Group("record", [Target("reports/record/file*.c", rules=misspelt_keys),
+                               Target("common/estimator_keys.c", rules=misspelt_keys)]),
 }

@@ -118,8 +118,14 @@ def dropped_branches(code: str) -> Iterator[Edit]:
 
 
 def edits_of(source: str) -> list[Edit]:
-    """Every fault that the rules can plant, in the order of the source."""
+    """Every fault that the rules above can plant, in the order of the source."""
     code = code_only(source)
     rules = [swapped_operators, substitutions, moved_numbers, dropped_branches]
     edits = [edit for rule in rules for edit in rule(code)]
     return sorted(edits, key=lambda edit: edit.start)
+
+
+def misspelt_keys(source: str) -> list[Edit]:
+    """Each string that could be a key, or a path of keys, has its last letter doubled."""
+    keys = [found for found in NOT_CODE.finditer(source) if re.fullmatch(r'"\w[\w.]*"', found[0])]
+    return [Edit(key.start(), key.end(), key[0][:-1] + key[0][-2:]) for key in keys]
