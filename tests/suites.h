@@ -49,6 +49,8 @@ void add_continuous_tests(Suite *suite);
 void add_group_tests(Suite *suite);
 void add_baseline_tests(Suite *suite);
 void add_criteria_tests(Suite *suite);
+void add_verdict_tests(Suite *suite);
+void add_identity_tests(Suite *suite);
 void add_record_file_tests(Suite *suite);
 void add_damaged_record_tests(Suite *suite);
 void add_safety_tests(Suite *suite);

@@ -26,12 +26,17 @@ def defaults_of(struct: str) -> Target:
 
 BRAKING_GUARD = Target("pump/controller.c", r".*LEAST_BRAKING_SPEED.*")
 VERDICT = "reports/score/verdict.c"
+RIG_PREDICATES = Target("reports/record/record.c",
+                        r"(?ms)^\w+ record_(was_stopped|rig_failures)\(.*?^}")
 
 GROUPS = {
     "guard": Group("guard", [Target("rig/loop/*guard.c"), defaults_of("limits")]),
     "bridge": Group("bridge", [Target("pump/bridge.c"), defaults_of("bridge"), BRAKING_GUARD]),
     "scoring": Group("scoring", [Target("reports/score/*.c", but_for=VERDICT),
                                  Target("reports/record/check.c")]),
+    "verdict": Group("verdict", [Target(VERDICT), Target("reports/record/identity.c"),
+                                 Target("reports/record/identity.c", rules=misspelt_keys),
+                                 RIG_PREDICATES]),
     "record": Group("record", [Target("reports/record/file*.c", rules=misspelt_keys),
                                Target("common/estimator_keys.c", rules=misspelt_keys)]),
 }
