@@ -68,7 +68,7 @@ int main(void)
         add_inverse_tests,    add_real_bench_tests,  add_sensing_tests,        add_limit_tests,
         add_band_tests,       add_design_tests,      add_pair_tests,           add_continuous_tests,
         add_group_tests,      add_baseline_tests,    add_criteria_tests,       add_verdict_tests,
-        add_identity_tests,   add_record_file_tests, add_damaged_record_tests,
+        add_identity_tests,   add_record_file_tests, add_damaged_record_tests, add_pool_tests,
     };
     gsl_set_error_handler_off();
     Suite *suite = suite_create("pulserig");

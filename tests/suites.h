@@ -27,6 +27,7 @@ size_t allocation_count(void);
 void add_config_tests(Suite *suite);
 void add_table_tests(Suite *suite);
 void add_signal_tests(Suite *suite);
+void add_pool_tests(Suite *suite);
 void add_twin_tests(Suite *suite);
 void add_twin_water_tests(Suite *suite);
 void add_twin_air_tests(Suite *suite);
