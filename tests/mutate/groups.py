@@ -2,7 +2,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rules import Edit, edits_of, misspelt_keys
+from rules import Edit, edits_of, leniencies, misspelt_keys
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,7 @@ GROUPS = {
     "guard": Group("guard", [Target("rig/loop/*guard.c"), defaults_of("limits")]),
     "bridge": Group("bridge", [Target("pump/bridge.c"), defaults_of("bridge"), BRAKING_GUARD]),
     "scoring": Group("scoring", [Target("reports/score/*.c", but_for=VERDICT),
+                                 Target("reports/score/*.c", but_for=VERDICT, rules=leniencies),
                                  Target("reports/record/check.c")]),
     "verdict": Group("verdict", [Target(VERDICT), Target("reports/record/identity.c"),
                                  Target("reports/record/identity.c", rules=misspelt_keys),

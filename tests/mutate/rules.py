@@ -60,6 +60,12 @@ SUBSTITUTIONS = [
     (r"(?m)^ {4}(\w+,) *$", [""]),
 ]
 
+# Two more, for the scoring: a limit is doubled, and a loop over the quantities leaves out DBP.
+LENIENCIES = [
+    (r"#define \w+_MMHG ([\d.]+)", ["(2 * {})"]),
+    (r"quantity < (QUANTITY_COUNT);", ["QUANTITY_DBP"]),
+]
+
 
 def code_only(source: str) -> str:
     """With spaces in place of comments, strings and includes, so that positions are kept."""
@@ -72,8 +78,8 @@ def swapped_operators(code: str) -> Iterator[Edit]:
             yield Edit(found.start(), found.end(), other)
 
 
-def substitutions(code: str) -> Iterator[Edit]:
-    for pattern, replacements in SUBSTITUTIONS:
+def substitutions(code: str, table=SUBSTITUTIONS) -> Iterator[Edit]:
+    for pattern, replacements in table:
         for found in re.finditer(pattern, code):
             for replacement in replacements:
                 yield Edit(found.start(1), found.end(1), replacement.format(found[1]))
@@ -123,6 +129,10 @@ def edits_of(source: str) -> list[Edit]:
     rules = [swapped_operators, substitutions, moved_numbers, dropped_branches]
     edits = [edit for rule in rules for edit in rule(code)]
     return sorted(edits, key=lambda edit: edit.start)
+
+
+def leniencies(source: str) -> list[Edit]:
+    return list(substitutions(code_only(source), LENIENCIES))
 
 
 def misspelt_keys(source: str) -> list[Edit]:

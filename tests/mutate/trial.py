@@ -12,6 +12,8 @@ from mutants import Mutant
 # A run that takes this much longer than the sound one has hung, even on a busy machine.
 HANG_RATIO = 20
 LEAST_HANG_S = 5.0
+# An index past the end of an array stops the tests, whatever happens to lie there.
+CHECK_BOUNDS = ["-fsanitize=bounds", "-fsanitize-undefined-trap-on-error"]
 
 
 class Outcome(enum.Enum):
@@ -40,7 +42,7 @@ def build_tests(build: Build, path: Path, source: str, scratch: Path) -> Path | 
     copy = scratch / path.name
     copy.write_text(source)
     new_object = str(copy.with_suffix(".o"))
-    if not succeeds([*build.compile, "-c", "-o", new_object, str(copy)]):
+    if not succeeds([*build.compile, *CHECK_BOUNDS, "-c", "-o", new_object, str(copy)]):
         return None
     link = list(build.link)
     link[link.index(str(build.folder / path.with_suffix(".o")))] = new_object
