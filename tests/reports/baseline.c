@@ -36,6 +36,7 @@ START_TEST(an_absolute_error_may_grow_only_so_much)
 
     ck_assert_str_eq(criterion(record, QUANTITY_SBP, GROWTH), "met: 0.00, ≤ 2.00");
     ck_assert_str_eq(criterion(record, QUANTITY_DBP, GROWTH), growths[_i].outcome);
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, LOST), "met: 0, ≤ 0");
     const struct baseline_score *score = first_score(record)->baseline;
     ck_assert_uint_eq(score->compared, 2);
     ck_assert_uint_eq(score->regression_count, growths[_i].regressions);

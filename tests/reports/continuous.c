@@ -53,11 +53,12 @@ START_TEST(iso_81060_3_goes_by_the_beats)
 {
     const char *name = "ISO 81060-3: mean error";
     struct record *record = record_asking("iso_81060_3: true");
-    add_errors(record, 0, 0, 0);
-    struct waveform_match *match = add_waveform(record, 1, 0.9);
-    add_beat(record, match, 110, 114);
+    add_beat(record, add_waveform(record, 0, 0.9), 110, 114);
     ck_assert_str_eq(criterion(record, QUANTITY_SBP, name), "met: 4.0, within ±6.0");
+    add_errors(record, 1, 0, 0); // with no waveform
+    struct waveform_match *match = add_waveform(record, 2, 0.9);
     add_beat(record, match, 130, 140);
+    add_beat(record, match, 120, 127);
     ck_assert_str_eq(criterion(record, QUANTITY_SBP, name), "unmet: 7.0, within ±6.0");
     ck_assert_str_eq(criterion(record, QUANTITY_SBP, "Criterion 1: mean error"),
                      "met: 0.0, within ±5.0");

@@ -75,6 +75,16 @@ START_TEST(the_defaults_are_written_out_as_format_1_has_them)
 }
 END_TEST
 
+START_TEST(nothing_is_left_of_earlier_criteria)
+{
+    struct record *record = record_asking("");
+    struct criteria criteria = {.span_mmhg = {20, 12}};
+    ASSERT_OK(criteria_from_protocol(&criteria, record->protocol.settings, "test", &error));
+    ck_assert_double_eq(criteria.span_mmhg[QUANTITY_SBP], 0);
+    record_free(record);
+}
+END_TEST
+
 static void expect_refusal(const struct settings *protocol, const char *message)
 {
     struct criteria criteria;
@@ -104,6 +114,7 @@ void add_criteria_tests(Suite *suite)
     add_loop(suite, "scoring", a_mistake_is_refused, COUNT_OF(mistakes));
     add_tests(suite, "scoring",
               (const TTest *[]){the_defaults_are_written_out_as_format_1_has_them,
+                                nothing_is_left_of_earlier_criteria,
                                 a_stored_protocol_must_have_criteria_that_this_release_knows,
                                 NULL});
 }

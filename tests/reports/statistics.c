@@ -52,8 +52,8 @@ START_TEST(subjects_with_unequal_numbers_of_readings)
 {
     const struct pair pairs[] = {
         pair_of(0, 100, 103), pair_of(2, 131, 127), pair_of(0, 104, 109), pair_of(0, 99, 100),
-        pair_of(2, 128, 129), pair_of(6, 88, 95),   pair_of(6, 91, 101),  pair_of(6, 95, 99),
-        pair_of(6, 90, 107),  pair_of(3, 160, 172),
+        pair_of(2, 128, 129), pair_of(4, 88, 95),   pair_of(4, 91, 101),  pair_of(4, 95, 99),
+        pair_of(4, 90, 107),  pair_of(3, 160, 172),
     };
     struct agreement a = agreement_of(pairs, COUNT_OF(pairs));
     ck_assert(a.n == 10 && a.subjects == 4);
@@ -163,6 +163,7 @@ START_TEST(values_are_rounded_then_compared)
         {{"", 5.0, MAGNITUDE_AT_MOST, 5, 1}, true},
         {{"", -5.049, MAGNITUDE_AT_MOST, 5, 1}, true},
         {{"", -5.05, MAGNITUDE_AT_MOST, 5, 1}, false},
+        {{"", -9, AT_MOST, 8, 1}, true},
         {{"", 8.05, AT_MOST, 8, 1}, false},
         {{"", 6.954, AT_MOST, 6.95, 2}, true},
         {{"", 6.955, AT_MOST, 6.95, 2}, false},

@@ -15,6 +15,7 @@ static const struct run {
     {"all is well", VERDICT_PASS, VERDICT_PASS},
     {"inaccurate", VERDICT_FAIL, VERDICT_FAIL, .error_mmhg = 6},
     {"a step fails", VERDICT_FAIL, VERDICT_PASS, .step_fails = true},
+    {"each fails two checks", VERDICT_FAIL, VERDICT_FAIL, .error_mmhg = 6, .step_fails = true},
 
     {"interrupted", VERDICT_ABORTED, VERDICT_ABORTED, .trip = "interrupted"},
     {"a measurement short", VERDICT_ABORTED, VERDICT_ABORTED, .measurements_undone = 1},
@@ -39,6 +40,7 @@ static void add_step(struct record *record, bool fails)
 {
     struct step step = step_new(record->pool, "leak", "Air leak");
     step_check(&step, "Leak", fails ? 7 : 6, AT_MOST, 6, 0);
+    step_check(&step, "Time to empty", fails ? 11 : 10, AT_MOST, 10, 0);
     record_add_step(record, &step);
 }
 
