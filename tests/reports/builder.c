@@ -111,12 +111,14 @@ const char *demand(const struct record *record, enum quantity quantity, const ch
 
 void expect_no_leak(void (*work)(const void *argument), const void *argument)
 {
-    // The allocator's caches count as in use, so they are filled first, and get some room.
-    enum { TIMES = 100, SMALLEST_BLOCK = 32 };
-    for (size_t i = 0; i < TIMES; i++)
-        work(argument);
-    size_t before = mallinfo2().uordblks;
-    for (size_t i = 0; i < TIMES; i++)
-        work(argument);
-    ck_assert_uint_lt(mallinfo2().uordblks, before + TIMES * SMALLEST_BLOCK / 2);
+    // The allocator's caches count as in use, and take a while to fill. A leak never levels off.
+    enum { ROUNDS = 50, TIMES = 40, SMALLEST_BLOCK = 32 };
+    for (size_t round = 0; round < ROUNDS; round++) {
+        size_t before = mallinfo2().uordblks;
+        for (size_t i = 0; i < TIMES; i++)
+            work(argument);
+        if (mallinfo2().uordblks < before + TIMES * SMALLEST_BLOCK / 2)
+            return;
+    }
+    ck_abort_msg("the memory in use keeps growing");
 }
