@@ -60,6 +60,12 @@ SUBSTITUTIONS = [
     (r"(?m)^ {4}(\w+,) *$", [""]),
 ]
 
+# Two more, for the scoring: a limit is doubled, and a loop over the quantities leaves out DBP.
+LENIENCIES = [
+    (r"#define \w+_MMHG ([\d.]+)", ["(2 * {})"]),
+    (r"quantity < (QUANTITY_COUNT);", ["QUANTITY_DBP"]),
+]
+
 
 def code_only(source: str) -> str:
     """With spaces in place of comments, strings and includes, so that positions are kept."""
@@ -72,8 +78,8 @@ def swapped_operators(code: str) -> Iterator[Edit]:
             yield Edit(found.start(), found.end(), other)
 
 
-def substitutions(code: str) -> Iterator[Edit]:
-    for pattern, replacements in SUBSTITUTIONS:
+def substitutions(code: str, table=SUBSTITUTIONS) -> Iterator[Edit]:
+    for pattern, replacements in table:
         for found in re.finditer(pattern, code):
             for replacement in replacements:
                 yield Edit(found.start(1), found.end(1), replacement.format(found[1]))
@@ -118,8 +124,18 @@ def dropped_branches(code: str) -> Iterator[Edit]:
 
 
 def edits_of(source: str) -> list[Edit]:
-    """Every fault that the rules can plant, in the order of the source."""
+    """Every fault that the rules above can plant, in the order of the source."""
     code = code_only(source)
     rules = [swapped_operators, substitutions, moved_numbers, dropped_branches]
     edits = [edit for rule in rules for edit in rule(code)]
     return sorted(edits, key=lambda edit: edit.start)
+
+
+def leniencies(source: str) -> list[Edit]:
+    return list(substitutions(code_only(source), LENIENCIES))
+
+
+def misspelt_keys(source: str) -> list[Edit]:
+    """Each string that could be a key, or a path of keys, has its last letter doubled."""
+    keys = [found for found in NOT_CODE.finditer(source) if re.fullmatch(r'"\w[\w.]*"', found[0])]
+    return [Edit(key.start(), key.end(), key[0][:-1] + key[0][-2:]) for key in keys]
