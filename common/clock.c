@@ -2,6 +2,7 @@
 #include "common/clock.h"
 
 #include <errno.h>
+#include <math.h>
 #include <time.h>
 
 int64_t clock_now_ns(void)
@@ -36,4 +37,13 @@ struct date clock_date(void)
     time_t now = time(NULL);
     strftime(date.text, sizeof date.text, "%Y-%m-%dT%H:%M:%SZ", gmtime_r(&now, &fields));
     return date;
+}
+
+double date_in_days(const char *text)
+{
+    enum { SECONDS_A_DAY = 86400 };
+    struct tm fields = {0};
+    if (!strptime(text, "%Y-%m-%d", &fields))
+        return NAN;
+    return (double)timegm(&fields) / SECONDS_A_DAY;
 }

@@ -16,5 +16,7 @@ struct date {
     char text[24]; // ISO 8601, UTC
 };
 struct date clock_date(void);
+// Days since 1970 of a text that begins as 2025-12-31 does; otherwise NaN.
+double date_in_days(const char *text);
 
 #endif

@@ -23,6 +23,9 @@ struct estimator_source {
     const char *use;          // NULL for the device in a table of pairs
     struct named_texts files; // the SHA-256 of each file that `use` names
     struct texts own_hashes;  // of those among them that are not the system's
+    // The same for a program that was found on the PATH, and for files that parameters name.
+    struct named_texts found;
+    const char *changed; // a file that was not the same when the work ended; or NULL
 };
 
 // What follows "exec:", or NULL if it is not a command.

@@ -279,6 +279,11 @@ char *path_absolute(const char *path)
     return resolved;
 }
 
+bool path_is_the_systems(const char *path)
+{
+    return text_starts(path, "/usr/bin/") || text_starts(path, "/bin/");
+}
+
 const char *path_name(const char *path)
 {
     const char *slash = strrchr(path, '/');

@@ -39,6 +39,8 @@ char *path_from(const char *folder, const char *name);
 // `name` as seen from the folder that holds `file`; an absolute name stays as it is.
 char *path_beside(const char *file, const char *name);
 char *path_absolute(const char *path);
+// Such as an interpreter, which may differ between machines that are otherwise alike.
+bool path_is_the_systems(const char *path);
 const char *path_name(const char *path);
 
 struct hash {

@@ -12,6 +12,8 @@ static void read_device(struct monitor_plan *monitor, struct section section)
     static const char *const sources[] = {"bench", "command", "modbus", "operator", NULL};
     monitor->present = true;
     monitor->name = config_text(section, "name", "monitor");
+    if (!*monitor->name)
+        config_fail(section, "name", "it is empty; give a name, or remove the key");
     enum monitor_source usual = config_has(section, "read_command") ? SOURCE_COMMAND : SOURCE_BENCH;
     monitor->source = (enum monitor_source)config_choice(section, "reading", sources, (int)usual);
     if (monitor->source == SOURCE_COMMAND)

@@ -21,7 +21,8 @@ struct subject {
     const char *condition; // a label by which errors are grouped
     struct pulse pulse;
     struct source_file waveform, oscillations;
-    struct arm arm; // its hold-down is relative to the mean pressure
+    struct arm arm;  // its hold-down is relative to the mean pressure
+    char digest[17]; // of all that is played for it; empty until its files have been read
     size_t line;
 };
 

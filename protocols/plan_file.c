@@ -122,8 +122,13 @@ static void read_heading(struct plan *plan, struct section root,
 
 static void read_baseline(struct plan *plan, struct section section, const char *override)
 {
-    plan->baseline = config_path(section, "run");
-    if (override) {
+    if (override) // the file's own need not exist then
+        config_text(section, "run", NULL);
+    else
+        plan->baseline = config_path(section, "run");
+    if (text_equal(override, PLAN_NO_BASELINE)) {
+        settings_remove(section.used, "run");
+    } else if (override) {
         char *absolute = path_absolute(override);
         plan->baseline = settings_put_text(section.used, "run", absolute);
         free(absolute);
@@ -160,6 +165,24 @@ static void read_population(struct plan *plan, struct section root, bool criteri
                     plan_measurement_count(plan), PLAN_MOST_MEASUREMENTS);
 }
 
+// Whatever could never be judged is refused now, or the run would pass without it.
+static void check_judged(const struct plan *plan, struct section root, bool has_criteria)
+{
+    bool reads = plan->monitor.present || plan->estimators.count > 0;
+    if (has_criteria && !reads)
+        config_fail(root, "criteria",
+                    "nothing gives readings to judge; name an estimator or a monitor, or remove "
+                    "the criteria");
+    if (plan->subject_count > 0 || config_failed(root))
+        return;
+    if (has_criteria)
+        config_fail(root, "criteria",
+                    "there are no subjects to judge them on; add some, or remove the criteria");
+    if (plan->estimators.count > 0)
+        config_fail(root, "estimators",
+                    "there are no subjects for them to read; add some, or name no estimator");
+}
+
 bool plan_read(struct plan *plan, struct config *config, const struct plan_overrides *overrides,
                struct plan_checkers checkers, struct error *error)
 {
@@ -174,9 +197,11 @@ bool plan_read(struct plan *plan, struct config *config, const struct plan_overr
     read_cuff(&plan->cuff, config_section(root, "cuff"));
     read_tracking(plan, root);
     read_recording(plan, config_section(root, "recording"), overrides->keep);
-    checkers.criteria(config_section(root, "criteria"));
+    bool has_criteria = checkers.criteria(config_section(root, "criteria"));
     read_baseline(plan, config_section(root, "baseline"), overrides->baseline);
     read_population(plan, root, overrides->criteria_only);
+    if (!overrides->criteria_only)
+        check_judged(plan, root, has_criteria);
 
     bool sound = config_finish(config, error);
     config_free(config);

@@ -5,6 +5,8 @@
 #include "protocols/estimators.h"
 #include "protocols/plan.h"
 
+#define PLAN_NO_BASELINE "none" // in place of a baseline's folder
+
 // What the command line puts in place of the file's. Start from {0}.
 struct plan_overrides {
     bool has_seed;
@@ -16,8 +18,8 @@ struct plan_overrides {
 
 // Other folders know what these parts may hold. They are asked while the lines are still known.
 struct plan_checkers {
-    estimator_checker *estimator; // may be NULL
-    void (*criteria)(struct section criteria);
+    estimator_checker *estimator;              // may be NULL
+    bool (*criteria)(struct section criteria); // true if they ask anything of readings
 };
 
 // Takes over `config`. Call plan_free() whatever this returns.

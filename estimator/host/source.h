@@ -7,4 +7,8 @@
 // Hashes the files as they are now. The result lives in `pool`.
 struct estimator_source estimator_source_of(const struct estimator_spec *spec, struct pool *pool);
 
+// Hashes them again, and notes in `source` one that is no longer the same.
+void estimator_source_recheck(struct estimator_source *source, const struct estimator_spec *spec,
+                              struct pool *pool);
+
 #endif

@@ -41,7 +41,7 @@ static struct charges gather(struct pool *pool, const struct record *record)
     struct charges charges = {.pool = pool, .places = name_index_new()};
     for (size_t i = 0; i < record->measurement_count; i++) {
         const struct measurement *measurement = &record->measurements[i];
-        const char *reason = measurement_exclusion(&record->protocol.criteria, measurement);
+        const char *reason = measurement_gap(record, measurement);
         if (reason)
             add_charge(&charges, 0, "no estimator",
                        (struct exclusion){.subject = measurement->subject,

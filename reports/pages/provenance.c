@@ -17,6 +17,24 @@ static void add_estimator_time(struct grid *facts, const struct timing_facts *ti
     }
 }
 
+static void add_resumption(struct grid *facts, const struct resumption *resumption)
+{
+    if (resumption->shard > 0)
+        grid_fact(facts, "Resumed", "shard %zu, %s after %s", resumption->shard, resumption->at,
+                  resumption->after);
+    else
+        grid_fact(facts, "Resumed", "%s after %s", resumption->at, resumption->after);
+}
+
+static void add_shard(struct grid *facts, const struct shard_history *shard)
+{
+    const char *key = pool_printf(facts->pool, "Shard %zu", shard->index);
+    grid_fact(facts, key, "operator %s; %s to %s", text_or(shard->operator_name, "not named"),
+              shard->started, text_or(shard->finished, "?"));
+    if (shard->derived_from)
+        grid_fact(facts, key, "from %s", shard->derived_from);
+}
+
 static void add_history(struct document *document, const struct record *record)
 {
     const struct provenance *provenance = &record->provenance;
@@ -25,14 +43,24 @@ static void add_history(struct document *document, const struct record *record)
     grid_fact(facts, "Software", "pulserig %s", provenance->version);
     grid_known_fact(facts, "Started", provenance->started);
     for (size_t i = 0; i < provenance->resumption_count; i++)
-        grid_fact(facts, "Resumed", "%s after %s", provenance->resumptions[i].at,
-                  provenance->resumptions[i].after);
+        add_resumption(facts, &provenance->resumptions[i]);
+    for (size_t i = 0; i < provenance->shard_count; i++)
+        add_shard(facts, &provenance->shards[i]);
     grid_known_fact(facts, "Finished", provenance->finished);
     grid_known_fact(facts, "Derived from", provenance->derived_from);
     if (record->bench)
         grid_fact(facts, "Seed", "%.0f", record->protocol.seed);
     for (size_t i = 0; i < record->estimator_count; i++)
         add_estimator_time(facts, &record->timing, &record->estimators[i]);
+}
+
+static void add_estimator_files(struct grid *grid, const char *estimator,
+                                const struct named_texts *files)
+{
+    for (size_t i = 0; i < files->count; i++)
+        grid_known_fact(
+            grid, pool_printf(grid->pool, "%s: %s", estimator, path_name(files->items[i].name)),
+            files->items[i].text);
 }
 
 static void add_hashes(struct document *document, const struct record *record)
@@ -44,8 +72,8 @@ static void add_hashes(struct document *document, const struct record *record)
         grid_known_fact(grid, hashes->items[i].name, hashes->items[i].text);
     for (size_t i = 0; i < record->estimator_count; i++) {
         const struct estimator_source *source = &record->estimators[i];
-        if (source->own_hashes.count > 0)
-            grid_known_fact(grid, source->name, source->own_hashes.items[0]);
+        add_estimator_files(grid, source->name, &source->files);
+        add_estimator_files(grid, source->name, &source->found);
     }
     document_paragraph(
         document, "SHA256SUMS lists every file of this run, and 'pulserig verify' checks them.");

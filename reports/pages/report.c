@@ -3,6 +3,7 @@
 
 #include "reports/pages/accuracy.h"
 #include "reports/pages/cases.h"
+#include "reports/pages/evidence.h"
 #include "reports/pages/exclusions.h"
 #include "reports/pages/provenance.h"
 #include "reports/pages/rig.h"
@@ -26,6 +27,7 @@ struct document *report_document(const struct record *record)
     add_summary(document, record);
     add_accuracy(document, record);
     add_exclusions(document, record);
+    add_evidence(document, record);
     add_worst_cases(document, record);
     add_steps(document, record);
     add_rig_quality(document, record);

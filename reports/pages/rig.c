@@ -1,4 +1,4 @@
-// Tracking, the reference and its uncertainty, and the tick's timing.
+// Tracking, the reference's sensors, and the tick's timing.
 #include "reports/pages/rig.h"
 
 #include "common/series.h"
@@ -144,34 +144,6 @@ static void add_calibration(struct grid *facts, const struct record *record, con
         grid_fact(facts, label, "NO DATE ON RECORD");
 }
 
-// The parts are independent, so they add in squares. Each is at 95 %, in mmHg.
-static void add_uncertainty(struct grid *facts, const struct page *page)
-{
-    struct numbers beat_sds = SIZES_OF(page, reference.sd_mmhg[QUANTITY_SBP]);
-    if (beat_sds.count == 0)
-        return;
-    // Twice the standard error of a mean of beats.
-    double scatter = 2 * median(beat_sds) / sqrt(median(SIZES_OF(page, reference.beats)));
-    double unexplained = fmax(largest(SIZES_OF(page, sensors.unexplained_mmhg)), 0);
-    // A sluggish catheter still gives the scale; one under the cuff gives nothing.
-    const struct rig_facts *rig = &page->record->rig;
-    enum channel scale = rig->catheter_under_cuff ? CHANNEL_PROXIMAL : CHANNEL_CATHETER;
-    double calibration = rig->calibrations[scale].uncertainty_mmhg;
-
-    struct buffer parts = {0};
-    buffer_printf(&parts, "%.2f from the beats' scatter", scatter);
-    if (unexplained > 0)
-        buffer_printf(&parts, "; %.2f from a pressure at rest that no height explains",
-                      unexplained);
-    if (isnan(calibration))
-        buffer_put(&parts, "; the rig file states none for calibration");
-    else
-        buffer_printf(&parts, "; %.2f from calibration", calibration);
-    grid_fact(facts, "Reference uncertainty", "\u00b1 %.2f mmHg at 95 %%: %s",
-              hypot(hypot(scatter, unexplained), fmax(calibration, 0)), parts.text);
-    free(parts.text);
-}
-
 static void add_latency(struct grid *facts, const char *label, struct latency latency)
 {
     grid_fact(facts, label,
@@ -210,7 +182,6 @@ void add_rig_quality(struct document *document, const struct record *record)
     }
     add_calibration(facts, record, "Catheter calibration", CHANNEL_CATHETER);
     add_calibration(facts, record, "Cuff calibration", CHANNEL_CUFF);
-    add_uncertainty(facts, &page);
     add_timing(facts, &record->timing);
     if (record->stop.trip)
         grid_known_fact(facts, "Before the trip", record->stop.trip->recording.name);

@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "common/units.h"
 #include "reports/pages/checks.h"
+#include "reports/pages/evidence.h"
 
 #include <stdlib.h>
 
@@ -21,18 +22,6 @@ static void explain_trip(struct buffer *text, const struct trip_facts *trip)
     buffer_printf(text, "; %s.", trip->remedy);
     if (trip->outputs_unsafe)
         buffer_printf(text, " %s", trip->outputs_unsafe);
-}
-
-static void explain_rig_failures(struct buffer *text, const struct record *record)
-{
-    const char *first_reason = "no reason was recorded";
-    for (size_t i = record->measurement_count; i-- > 0;)
-        if (record->measurements[i].status == STATUS_RIG_FAILURE)
-            first_reason = record->measurements[i].reason;
-    buffer_printf(text,
-                  "The rig failed in %zu measurements, so nothing under test is judged. In the "
-                  "first, %s.",
-                  record_rig_failures(record), first_reason);
 }
 
 static void list_failures(struct buffer *text, const struct record *record)
@@ -64,8 +53,8 @@ static void add_banner(struct document *document, const struct record *record)
         buffer_printf(&text, "The run could not go on: %s.", record->stop.failure);
     else if (verdict == VERDICT_ABORTED)
         buffer_put(&text, "The run is not complete.");
-    else if (verdict == VERDICT_ERROR)
-        explain_rig_failures(&text, record);
+    else if (record->judgement.objections.count > 0)
+        buffer_put(&text, record->judgement.objections.items[0]);
     else if (record->fitness_text)
         buffer_put(&text, record->fitness_text);
     else if (verdict == VERDICT_FAIL)
@@ -100,14 +89,13 @@ static void add_facts(struct document *document, const struct record *record)
     if (record->bench)
         grid_known_fact(facts, "Bench", record->bench->description);
     grid_known_fact(facts, "Reference", record->reference);
-    if (record->planned_measurements > 0)
-        grid_fact(facts, "Measurements", "%zu of %zu planned; %zu lost to the rig",
-                  record->measurement_count, record->planned_measurements,
-                  record_rig_failures(record));
+    add_uncertainty_fact(facts, &record->judgement.uncertainty);
+    add_evidence_facts(facts, record);
     if (record->shard.count > 0)
         grid_fact(facts, "Shard", "%zu of %zu; merge them all for the protocol's verdict",
                   record->shard.index, record->shard.count);
     grid_known_fact(facts, "Started", record->provenance.started);
+    grid_known_fact(facts, "Derived from", record->provenance.derived_from);
 }
 
 static void add_scope_note(struct document *document, const struct record *record)
@@ -203,6 +191,7 @@ void add_summary(struct document *document, const struct record *record)
     const struct judgement *judgement = &record->judgement;
     add_banner(document, record);
     add_facts(document, record);
+    add_objections(document, record);
     add_scope_note(document, record);
     add_design_note(document, judgement);
     if (judgement->score_count > 1)

@@ -8,7 +8,8 @@
 
 static const char heading[] =
     "subject,repeat,estimator,status,ref_sbp,ref_dbp,ref_map,ref_pulse_bpm,sbp,dbp,map,"
-    "pulse_bpm,sbp_error,dbp_error,quality,tracking_rmse,condition,recording,reason\n";
+    "pulse_bpm,sbp_error,dbp_error,quality,tracking_rmse,condition,recording,reason,"
+    "ref_sbp_sd,ref_dbp_sd\n";
 
 static void put_number(struct buffer *csv, double value)
 {
@@ -75,8 +76,10 @@ static void put_row(struct buffer *csv, const struct criteria *criteria,
     put_number(csv, measurement->tracking.rmse_mmhg);
     put_text(csv, measurement->condition);
     put_text(csv, measurement->recording.name);
-    cell_write(csv, text_or(exclusion, reading->refused));
-    buffer_put(csv, "\n");
+    put_text(csv, text_or(exclusion, reading->refused));
+    put_number(csv, reference->sd_mmhg[QUANTITY_SBP]);
+    put_number(csv, reference->sd_mmhg[QUANTITY_DBP]);
+    csv->text[csv->length - 1] = '\n'; // in place of the last comma
 }
 
 struct buffer record_csv(const struct record *record)

@@ -74,6 +74,8 @@ static void put_checks(struct buffer *xml, const char *name, const struct checks
 static void put_rig(struct buffer *xml, const struct record *record, bool judged)
 {
     const char *message = text_or(record->stop.failure, verdict_names[record->judgement.verdict]);
+    if (record_is_complete(record) && record->judgement.objections.count > 0)
+        message = record->judgement.objections.items[0];
     if (record->stop.trip)
         message = record->stop.trip->cause;
     struct suite suite = {.name = "rig"};

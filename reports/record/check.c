@@ -21,6 +21,17 @@ struct comparison count_at_most(const char *name, size_t count, size_t most)
         .name = name, .value = (double)count, .relation = AT_MOST, .limit = (double)most};
 }
 
+struct comparison cited(const char *source, struct comparison comparison)
+{
+    comparison.source = source;
+    return comparison;
+}
+
+size_t count_allowed(double percent, size_t total)
+{
+    return (size_t)floor(percent * (double)total / 100 + BINARY_SLACK);
+}
+
 // A limit of 4.25 is not to be met by a value that was rounded to 4.2.
 static int decimals_for(struct comparison comparison)
 {

@@ -26,6 +26,10 @@ struct comparison {
 struct comparison count_at_least(const char *name, size_t count, size_t least);
 struct comparison count_at_most(const char *name, size_t count, size_t most);
 
+struct comparison cited(const char *source, struct comparison comparison);
+// The most, of `total`, that is within a limit in per cent.
+size_t count_allowed(double percent, size_t total);
+
 struct grading {
     const char *name, *source;
     enum grade grade, worst_allowed;

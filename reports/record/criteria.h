@@ -13,18 +13,25 @@ struct requirement {
     double limit;
 };
 
-enum { MOST_STANDARDS = 16 };
+// ISO 81060-2's own limits, which are the defaults.
+#define ISO_MEAN_ERROR_MMHG 5.0
+#define ISO_ERROR_SD_MMHG 8.0
+
+enum { MOST_STANDARDS = 24 };
 
 struct criteria {
     // ISO 81060-2's invasive route, where the reference is a band about the mean of the beats.
     bool invasive;
     double span_mmhg[QUANTITY_COUNT]; // on that route, beats that vary by more are not scored
 
-    double mean_error_mmhg, error_sd_mmhg; // criterion 1
+    double mean_error_mmhg, error_sd_mmhg; // criterion 1; NaN where it does not apply
     enum subject_sd_rule subject_sd_rule;  // criterion 2
     double subject_sd_mmhg;                // if it is fixed
     double refusals_percent;
     bool require_design;
+
+    // On the evidence, and not on the device:
+    double exclusions_percent, reference_uncertainty_mmhg, calibration_days;
     struct requirement requirements[MOST_STANDARDS]; // in the order of the table of standards
 };
 

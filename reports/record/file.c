@@ -26,7 +26,6 @@ static void code_validation_facts(struct codec codec, struct protocol_facts *fac
     codec_number(tracking, "rmse", &facts->most_tracking_rmse_mmhg);
     code_by_quantity(tracking, facts->most_tracking_error_mmhg);
     codec_count(tracking, "failures", &facts->most_rig_failures);
-    codec_number(codec_object(codec, "baseline"), "regression", &facts->most_regression_mmhg);
 }
 
 static void code_protocol_facts(struct codec codec, void *value)
@@ -37,6 +36,8 @@ static void code_protocol_facts(struct codec codec, void *value)
     if (codec_has(codec, "device", false))
         codec_named_texts(codec, "device", &facts->device);
     codec_whole(codec, "seed", &facts->seed);
+    codec_number(codec_optional_object(codec, "baseline"), "regression",
+                 &facts->most_regression_mmhg);
     if (record->kind == RECORD_VALIDATION)
         code_validation_facts(codec, facts);
 }
@@ -54,6 +55,8 @@ static void code_rig_facts(struct codec codec, void *value)
     struct codec catheter = codec_optional_object(daq, "catheter");
     if (codec_has(catheter, "under_cuff", false))
         codec_flag(catheter, "under_cuff", &facts->catheter_under_cuff);
+    struct codec sensors = codec_optional_object(codec_optional_object(codec, "twin"), "sensors");
+    codec_number(sensors, "gain_error_percent", &facts->twin_gain_error_percent);
 }
 
 static bool read_protocol_facts(struct record *record, const char *name, struct error *error)
@@ -166,6 +169,9 @@ static void code_source(struct codec codec, struct estimator_source *source)
         codec_named_texts(codec, "files", &source->files);
     if (codec_has(codec, "own_sha256", source->own_hashes.count > 0))
         codec_texts(codec, "own_sha256", &source->own_hashes);
+    if (codec_has(codec, "found", source->found.count > 0))
+        codec_named_texts(codec, "found", &source->found);
+    codec_optional_text(codec, "changed", &source->changed);
     // The first of them stands alone too, for scripts.
     const char *first = source->own_hashes.count > 0 ? source->own_hashes.items[0] : NULL;
     codec_optional_text(codec, "sha256", &first);
@@ -173,10 +179,21 @@ static void code_source(struct codec codec, struct estimator_source *source)
 
 static void code_resumption(struct codec codec, struct resumption *resumption)
 {
+    if (codec_has(codec, "shard", resumption->shard > 0))
+        codec_count(codec, "shard", &resumption->shard);
     codec_text(codec, "at", &resumption->at);
     codec_text(codec, "after", &resumption->after);
     code_timing(codec, &resumption->timing);
     code_stop(codec, &resumption->stop);
+}
+
+static void code_shard_history(struct codec codec, struct shard_history *shard)
+{
+    codec_count(codec, "index", &shard->index);
+    codec_optional_text(codec, "operator", &shard->operator_name);
+    codec_text(codec, "started", &shard->started);
+    codec_optional_text(codec, "finished", &shard->finished);
+    codec_optional_text(codec, "derived_from", &shard->derived_from);
 }
 
 static void code_provenance(struct codec codec, struct record *record)
@@ -189,6 +206,9 @@ static void code_provenance(struct codec codec, struct record *record)
     CODEC_MAP(codec, "estimators", record->estimators, record->estimator_count, code_source);
     if (codec_has(codec, "sha256", provenance->hashes.count > 0))
         codec_named_texts(codec, "sha256", &provenance->hashes);
+    if (codec_has(codec, "shards", provenance->shard_count > 0))
+        CODEC_LIST(codec, "shards", provenance->shards, provenance->shard_count,
+                   code_shard_history);
     if (codec_has(codec, "resumed", provenance->resumption_count > 0))
         CODEC_LIST(codec, "resumed", provenance->resumptions, provenance->resumption_count,
                    code_resumption);
@@ -248,6 +268,7 @@ static void code_record(struct codec codec, void *value)
     if (record->kind == RECORD_PAIRS)
         codec_flag(codec, "systolic_only", &record->systolic_only);
 
+    code_evidence(codec, judgement);
     CODEC_MAP(codec, "scores", judgement->scores, judgement->score_count, code_score);
     CODEC_LIST(codec, "measurements", record->measurements, record->measurement_count,
                code_measurement);

@@ -34,6 +34,7 @@ static void code_reference(struct codec owner, struct reference *reference)
     codec_number(codec, "pulse_bpm", &reference->pulse_bpm);
     codec_whole(codec, "beats", &reference->beats);
     codec_number(codec, "window_s", &reference->window_s);
+    codec_number(codec, "correction", &reference->correction_mmhg);
     codec_number(codec, "sbp_sd", &reference->sd_mmhg[QUANTITY_SBP]);
     codec_number(codec, "dbp_sd", &reference->sd_mmhg[QUANTITY_DBP]);
     codec_number(codec, "sbp_span", &reference->span_mmhg[QUANTITY_SBP]);
@@ -171,6 +172,7 @@ void code_measurement(struct codec codec, struct measurement *measurement)
     if (measurement->played)
         codec_count(codec, "index", &measurement->index);
     codec_optional_text(codec, "condition", &measurement->condition);
+    codec_optional_text(codec, "stimulus", &measurement->stimulus);
     codec_number(codec, "stiffness", &measurement->stiffness);
     codec_whole(codec, "attempts", &measurement->attempts);
     codec_number(codec, "duration_s", &measurement->duration_s);

@@ -58,6 +58,7 @@ static void code_agreement(struct codec codec, struct agreement *agreement)
 
     struct codec limits = codec_object(codec, "agreement");
     codec_number(limits, "sd", &agreement->replicate_sd);
+    codec_optional_flag(limits, "pressure_varies", &agreement->pressure_varies);
     code_interval(limits, "bias", "bias_ci", &agreement->bias);
     code_interval(limits, "lower", "lower_ci", &agreement->lower);
     code_interval(limits, "upper", "upper_ci", &agreement->upper);
@@ -144,11 +145,25 @@ static void code_baseline_score(struct codec codec, struct baseline_score *basel
                code_regression);
 }
 
+// Only the figures that mean something for MAP and for a pulse rate.
+static void code_extra(struct codec owner, const char *key, struct agreement *agreement)
+{
+    if (!codec_has(owner, key, agreement->n > 0))
+        return;
+    struct codec codec = codec_object(owner, key);
+    codec_count(codec, "n", &agreement->n);
+    codec_number(codec, "mean", &agreement->mean);
+    codec_number(codec, "sd", &agreement->sd);
+    codec_number(codec, "mean_absolute", &agreement->mean_absolute);
+}
+
 void code_score(struct codec codec, struct score *score)
 {
     score->verdict = codec_choice(codec, "verdict", verdict_names, score->verdict);
     for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++)
         code_quantity(codec_object(codec, quantity_keys[quantity]), &score->quantities[quantity]);
+    code_extra(codec, "map", &score->map);
+    code_extra(codec, "pulse_bpm", &score->pulse);
     code_checks(codec, &score->checks);
     code_waveform(codec, score);
     codec_count(codec, "attempted", &score->attempted);
@@ -158,6 +173,51 @@ void code_score(struct codec codec, struct score *score)
     CODEC_POINTER(codec, "baseline", score->baseline, code_baseline_score);
 }
 
+static void code_uncertainty(struct codec owner, struct uncertainty *uncertainty)
+{
+    static const char *const keys[UNCERTAINTY_PART_COUNT] = {
+        [UNCERTAINTY_CALIBRATION] = "calibration",
+        [UNCERTAINTY_CUFF_CALIBRATION] = "cuff_calibration",
+        [UNCERTAINTY_ZERO] = "zero",
+        [UNCERTAINTY_HEIGHTS] = "heights",
+        [UNCERTAINTY_DYNAMICS] = "dynamics",
+        [UNCERTAINTY_SCATTER] = "scatter",
+    };
+    struct codec codec = codec_object(owner, "uncertainty");
+    codec_flag(codec, "established", &uncertainty->established);
+    codec_number(codec, "mmhg", &uncertainty->mmhg);
+    for (enum uncertainty_part i = 0; i < UNCERTAINTY_PART_COUNT; i++) {
+        struct contribution *part = &uncertainty->parts[i];
+        if (!codec_has(codec, keys[i], part->basis != NULL))
+            continue;
+        struct codec place = codec_object(codec, keys[i]);
+        codec_flag(place, "established", &part->established);
+        codec_number(place, "mmhg", &part->mmhg);
+        codec_text(place, "basis", &part->basis);
+    }
+}
+
+void code_evidence(struct codec owner, struct judgement *judgement)
+{
+    if (!codec_has(owner, "evidence", judgement->rig_checks.count > 0))
+        return;
+    struct codec codec = codec_object(owner, "evidence");
+    code_checks(codec, &judgement->rig_checks);
+    codec_texts(codec, "objections", &judgement->objections);
+    code_uncertainty(codec, &judgement->uncertainty);
+}
+
+static void code_baseline_error(struct codec codec, struct baseline_error *error)
+{
+    code_by_quantity(codec, error->mmhg);
+    struct codec played = codec_optional_object(codec, "played");
+    codec_optional_text(played, "stimulus", &error->stimulus);
+    code_by_quantity(played, error->reference_mmhg);
+    codec_number(played, "pulse_bpm", &error->pulse_bpm);
+    codec_number(played, "stiffness", &error->stiffness);
+    codec_drop_if_empty(codec, "played");
+}
+
 static void code_baseline_estimator(struct codec codec, struct baseline_estimator *estimator)
 {
     const char *name = NULL;
@@ -165,7 +225,7 @@ static void code_baseline_estimator(struct codec codec, struct baseline_estimato
         codec_fit(codec, estimator->errors, &estimator->error_count, sizeof *estimator->errors);
     for (size_t i = 0; i < estimator->error_count; i++) {
         name = codec_next_name(codec, name, &estimator->errors[i].name);
-        code_by_quantity(codec_object(codec, name), estimator->errors[i].mmhg);
+        code_baseline_error(codec_object(codec, name), &estimator->errors[i]);
     }
 }
 

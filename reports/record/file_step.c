@@ -59,6 +59,7 @@ static void code_value(struct codec codec, struct step_value *value)
         codec_number(codec, "value", &value->value);
     }
     codec_number(codec, "uncertainty", &value->uncertainty);
+    codec_optional_flag(codec, "assumed", &value->assumed);
 }
 
 void code_step(struct codec codec, struct step *step)

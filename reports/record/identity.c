@@ -3,6 +3,7 @@
 
 #include "common/text.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -83,6 +84,43 @@ static struct hash hash_estimator_files(const struct record *record)
     return hash_of(text);
 }
 
+// Records from before they were listed have none, so that must not count as a difference.
+static struct hash hash_found_files(const struct record *record)
+{
+    struct buffer text = {0};
+    for (size_t i = 0; i < record->estimator_count; i++) {
+        const struct named_texts *found = &record->estimators[i].found;
+        for (size_t k = 0; k < found->count; k++)
+            if (!path_is_the_systems(found->items[k].name))
+                put_word(&text, found->items[k].text);
+    }
+    if (!text.text)
+        return (struct hash){0};
+    return hash_of(text);
+}
+
+static struct hash hash_baseline(const struct record *record)
+{
+    const struct baseline *baseline = record->baseline;
+    if (!baseline)
+        return (struct hash){0};
+    struct buffer text = {0};
+    buffer_printf(&text, "%.15g\n", record->protocol.most_regression_mmhg);
+    for (size_t i = 0; i < baseline->estimator_count; i++) {
+        const struct baseline_estimator *estimator = &baseline->estimators[i];
+        put_word(&text, estimator->name);
+        for (size_t k = 0; k < estimator->error_count; k++) {
+            const struct baseline_error *error = &estimator->errors[k];
+            if (isnan(error->mmhg[QUANTITY_SBP]))
+                continue;
+            put_word(&text, error->name);
+            buffer_printf(&text, "%.4f %.4f\n", error->mmhg[QUANTITY_SBP],
+                          error->mmhg[QUANTITY_DBP]);
+        }
+    }
+    return hash_of(text);
+}
+
 // Empty if the record has none.
 static struct hash noted_hash(const struct record *record, const char *name)
 {
@@ -100,6 +138,8 @@ struct identity identity_of(const struct record *record)
         .protocol = settings_digest(record->protocol.settings, not_of_protocol),
         .rig = settings_digest(record->rig.settings, not_of_rig),
         .estimator_files = hash_estimator_files(record),
+        .found_files = hash_found_files(record),
+        .baseline = hash_baseline(record),
         .stored_phantom = noted_hash(record, HASH_OF_STORED_PHANTOM),
         .waveforms = noted_hash(record, HASH_OF_WAVEFORMS),
         .version = record->provenance.version,
@@ -118,11 +158,16 @@ const char *identity_difference(const struct identity *a, const struct identity 
         return "rig";
     if (!text_equal(a->estimator_files.hex, b->estimator_files.hex))
         return "file of an estimator";
+    if (a->found_files.hex[0] && b->found_files.hex[0] &&
+        !text_equal(a->found_files.hex, b->found_files.hex))
+        return "file of an estimator";
     if (!text_equal(a->stored_phantom.hex, b->stored_phantom.hex))
         return "stored phantom";
     if (!text_equal(a->waveforms.hex, b->waveforms.hex))
         return "recorded waveform";
     if (!text_equal(a->version, b->version))
         return "release of pulserig";
+    if (!text_equal(a->baseline.hex, b->baseline.hex))
+        return IDENTITY_BASELINE;
     return NULL;
 }

@@ -11,12 +11,16 @@ struct identity {
     struct hash protocol;        // the rest of it, but for the operator and the baseline
     struct hash rig;             // but for injected faults: to take one out is to mend the bench
     struct hash estimator_files; // but for the system's interpreters
+    struct hash found_files; // on the PATH, or named by parameters; empty if the record lists none
     struct hash stored_phantom, waveforms;
+    struct hash baseline; // its errors and the limit on their growth; empty without one
     const char *version;
 };
 
+#define IDENTITY_BASELINE "baseline"
+
 struct identity identity_of(const struct record *record);
-// Names the first part that differs, or returns NULL.
+// Names the first part that differs, or returns NULL. The baseline is compared last.
 const char *identity_difference(const struct identity *a, const struct identity *b);
 
 #endif

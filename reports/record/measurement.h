@@ -16,6 +16,7 @@ struct stored_file {
 struct reference {
     double mmhg[QUANTITY_COUNT], map_mmhg, pulse_bpm;
     double beats, window_s;
+    double correction_mmhg; // by which allowing for the catheter's dynamics moved SBP
     double sd_mmhg[QUANTITY_COUNT], span_mmhg[QUANTITY_COUNT]; // among the beats
 };
 
@@ -90,6 +91,7 @@ struct measurement {
     bool played;  // on a bench. If not, all that follows is missing
     size_t index; // in the protocol's order
     const char *condition;
+    const char *stimulus; // a digest of what was played, to tell subjects apart; or NULL
     double stiffness, attempts, duration_s, waveform_start_s;
     struct sensor_figures sensors;
     struct tracking tracking;

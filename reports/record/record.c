@@ -44,6 +44,13 @@ bool record_was_stopped(const struct record *record)
     return record->stop.trip || record->stop.failure;
 }
 
+bool record_is_complete(const struct record *record)
+{
+    return !record_was_stopped(record) &&
+           record->measurement_count >= record->planned_measurements &&
+           record->step_count >= record->planned_steps;
+}
+
 size_t record_rig_failures(const struct record *record)
 {
     size_t failures = 0;

@@ -41,6 +41,7 @@ struct rig_facts {
     struct settings *settings;
     struct calibration_facts calibrations[PRESSURE_CHANNEL_COUNT];
     bool catheter_under_cuff;
+    double twin_gain_error_percent; // the most that a simulated sensor has; NaN on a card
 };
 
 // What the open bench turned out to be.
@@ -88,9 +89,16 @@ struct timing_facts {
 };
 
 struct resumption {
+    size_t shard; // in a run that was joined from shards; otherwise 0
     const char *at, *after;
     struct timing_facts timing; // until then
     struct stop stop;
+};
+
+// One of the parts that a run was joined from.
+struct shard_history {
+    size_t index;
+    const char *operator_name, *started, *finished, *derived_from;
 };
 
 // The names of some of the hashes in `provenance.hashes`.
@@ -102,12 +110,17 @@ struct provenance {
     struct named_texts hashes;
     struct resumption *resumptions;
     size_t resumption_count;
+    struct shard_history *shards;
+    size_t shard_count;
 };
 
 // An earlier run's errors, to be compared measurement by measurement.
 struct baseline_error {
-    const char *name; // SUBJECT/REPEAT
-    double mmhg[QUANTITY_COUNT];
+    const char *name;            // SUBJECT/REPEAT
+    double mmhg[QUANTITY_COUNT]; // NaN if there was no reading
+    // What was played, as far as the earlier run says:
+    const char *stimulus;
+    double reference_mmhg[QUANTITY_COUNT], pulse_bpm, stiffness;
 };
 
 struct baseline_estimator {
@@ -172,6 +185,8 @@ void record_free(struct record *record);
 // Whether it is of a kind that scores readings.
 bool record_has_readings(const struct record *record);
 bool record_was_stopped(const struct record *record);
+// Whether it ran to its end, with all that was planned.
+bool record_is_complete(const struct record *record);
 size_t record_rig_failures(const struct record *record);
 
 // The parts of what is added must last as long as the record.

@@ -90,7 +90,7 @@ struct regression {
 };
 
 struct baseline_score {
-    size_t compared;
+    size_t compared; // measurements that it read in both runs, or only then
     struct regression *regressions;
     size_t regression_count;
 };
@@ -135,6 +135,7 @@ struct uncertainty {
 struct judgement {
     enum verdict verdict;
     struct checks rig_checks; // on the evidence. If one fails, nothing under test is judged
+    struct texts objections;  // for each that failed: what is wrong, and what to do
     struct uncertainty uncertainty;
     struct score *scores; // one for each estimator
     size_t score_count;

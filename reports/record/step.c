@@ -32,6 +32,14 @@ void step_value(struct step *step, const char *key, const char *label, double va
     };
 }
 
+void step_mark_assumed(struct step *step, const char *what)
+{
+    struct step_value *last = &step->values[step->value_count - 1];
+    if (!last->assumed)
+        last->label = pool_printf(step->pool, "%s, on an assumed %s", last->label, what);
+    last->assumed = true;
+}
+
 void step_word(struct step *step, const char *key, const char *label, const char *word)
 {
     step_value(step, key, label, NAN, NAN, "");

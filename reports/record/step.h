@@ -12,6 +12,7 @@ struct step_value {
     const char *label, *unit;
     double value, uncertainty; // the half-width at 95 % confidence, or NaN
     const char *word;          // or NULL
+    bool assumed;              // it rests on a value that nobody measured or stated
 };
 
 struct step {
@@ -35,6 +36,8 @@ struct step step_new(struct pool *pool, const char *name, const char *title);
 void step_note(struct step *step, const char *format, ...) PRINTF_LIKE(2);
 void step_value(struct step *step, const char *key, const char *label, double value,
                 double uncertainty, const char *unit);
+// Marks the value that was added last, and says so in its label: "LABEL, on an assumed WHAT".
+void step_mark_assumed(struct step *step, const char *what);
 void step_word(struct step *step, const char *key, const char *label, const char *word);
 // Returns whether it passed.
 bool step_check(struct step *step, const char *name, double value, enum relation relation,

@@ -5,15 +5,14 @@
 #include "common/name_index.h"
 #include "common/text.h"
 
+#include <ctype.h>
+#include <limits.h>
 #include <math.h>
 
 #define DEVICE_NAME "device"
 #define HIGHEST_MMHG 400.0
 #define HIGHEST_KPA 40.0 // 300 mmHg, and far below any SBP in mmHg
 enum { MOST_ROWS = 300000 };
-
-// What table_find() returns in place of a column.
-enum { NO_COLUMN = -1, SEVERAL_COLUMNS = -2 };
 
 // Each SBP is followed by its DBP, as in `enum quantity`.
 enum column {
@@ -25,10 +24,15 @@ enum column {
     DBP,
     REF_SBP_SD,
     REF_DBP_SD,
+    REF_MAP,
+    MAP,
+    REF_PULSE,
+    PULSE,
     COLUMN_COUNT
 };
-static const char *const column_keys[] = {"subject", "estimator", "ref_sbp",    "ref_dbp",
-                                          "sbp",     "dbp",       "ref_sbp_sd", "ref_dbp_sd"};
+static const char *const column_keys[] = {"subject", "estimator", "ref_sbp",       "ref_dbp",
+                                          "sbp",     "dbp",       "ref_sbp_sd",    "ref_dbp_sd",
+                                          "ref_map", "map",       "ref_pulse_bpm", "pulse_bpm"};
 
 struct reader {
     const struct table *table;
@@ -58,6 +62,16 @@ static int find_pressure(const struct table *table, const char *const *pressures
     return column;
 }
 
+// A table was scored without these before they were known, so doubt about one refuses nothing.
+static int find_optional(const struct table *table, const char *const *words,
+                         const char *const *sources)
+{
+    int column = find_pressure(table, words, sources);
+    if (column < 0 || !table_is_numeric(table, (size_t)column))
+        return TABLE_NO_COLUMN;
+    return column;
+}
+
 static int find_subject(const struct table *table)
 {
     static const char *const any[] = {
@@ -65,7 +79,7 @@ static int find_subject(const struct table *table)
         "patient", "patient id", "participant", "participant id", NULL};
     static const char *const sure[] = {"subject", "subject id", "patient", "participant", NULL};
     int column = table_find(table, any);
-    if (column == SEVERAL_COLUMNS) // as beside a row's own id
+    if (column == TABLE_SEVERAL_COLUMNS) // as beside a row's own id
         column = table_find(table, sure);
     return column;
 }
@@ -78,7 +92,7 @@ static int find_by_key(const struct table *table, enum column column)
 static bool is_needed(const int columns[COLUMN_COUNT], enum column column)
 {
     if (column == REF_DBP || column == DBP) // both or neither
-        return columns[REF_DBP] != NO_COLUMN || columns[DBP] != NO_COLUMN;
+        return columns[REF_DBP] != TABLE_NO_COLUMN || columns[DBP] != TABLE_NO_COLUMN;
     return column == SUBJECT || column == REF_SBP || column == SBP;
 }
 
@@ -91,7 +105,15 @@ static bool find_columns(int columns[COLUMN_COUNT], const struct table *table, s
                                             "true", "catheter",  NULL};
     static const char *const device[] = {"",     "device",   "dev",     "dut",
                                          "test", "measured", "monitor", NULL};
+    static const char *const maps[] = {"map", "mean arterial pressure", NULL};
+    static const char *const pulses[] = {"pulse bpm",  "pulse", "pulse rate",
+                                         "heart rate", "hr",    NULL};
+
     columns[SUBJECT] = find_subject(table);
+    columns[REF_MAP] = find_optional(table, maps, reference);
+    columns[MAP] = find_optional(table, maps, device);
+    columns[REF_PULSE] = find_optional(table, pulses, reference);
+    columns[PULSE] = find_optional(table, pulses, device);
     columns[ESTIMATOR] = find_by_key(table, ESTIMATOR);
     for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
         columns[REF_SBP + quantity] = find_pressure(table, pressures[quantity], reference);
@@ -99,8 +121,8 @@ static bool find_columns(int columns[COLUMN_COUNT], const struct table *table, s
         columns[REF_SBP_SD + quantity] = find_by_key(table, REF_SBP_SD + quantity);
     }
     for (enum column column = 0; column < COLUMN_COUNT; column++) {
-        bool several = columns[column] == SEVERAL_COLUMNS;
-        if (several || (columns[column] == NO_COLUMN && is_needed(columns, column)))
+        bool several = columns[column] == TABLE_SEVERAL_COLUMNS;
+        if (several || (columns[column] == TABLE_NO_COLUMN && is_needed(columns, column)))
             return FAIL(error,
                         "%s:%zu: %s column is headed %s; head the columns subject, ref_sbp, sbp, "
                         "and optionally ref_dbp, dbp",
@@ -115,7 +137,7 @@ static bool read_pressure(const struct reader *reader, size_t row, enum column c
 {
     const struct table *table = reader->table;
     *mmhg = NAN;
-    if (reader->columns[column] == NO_COLUMN)
+    if (reader->columns[column] == TABLE_NO_COLUMN)
         return true;
     size_t place = (size_t)reader->columns[column];
     if (!table_number(table, row, place, mmhg, reader->error))
@@ -123,6 +145,8 @@ static bool read_pressure(const struct reader *reader, size_t row, enum column c
     double unit_mmhg = unit_in_mmhg(table->columns[place].unit);
     if (unit_mmhg > 0)
         *mmhg *= unit_mmhg;
+    if (column >= REF_MAP) // these are judged, however absurd
+        return true;
     bool may_be_zero = column == REF_SBP_SD || column == REF_DBP_SD;
     if (*mmhg > HIGHEST_MMHG || *mmhg < 0 || (*mmhg == 0 && !may_be_zero))
         return FAIL(
@@ -164,8 +188,12 @@ static void add_measurement(struct reader *reader, const char *subject,
         measurement.reference.sd_mmhg[quantity] = mmhg[REF_SBP_SD + quantity];
         reading.mmhg[quantity] = mmhg[SBP + quantity];
     }
+    measurement.reference.map_mmhg = mmhg[REF_MAP];
+    measurement.reference.pulse_bpm = mmhg[REF_PULSE];
+    reading.map_mmhg = mmhg[MAP];
+    reading.pulse_bpm = mmhg[PULSE];
     measurement.status = STATUS_OK;
-    if (isnan(mmhg[REF_SBP]) || (!record->systolic_only && isnan(mmhg[REF_DBP]))) {
+    if (isnan(mmhg[REF_SBP]) && isnan(mmhg[REF_DBP])) { // either one alone is still scored
         measurement.status = STATUS_NO_REFERENCE;
         measurement.reason = "the reference is missing";
     }
@@ -190,7 +218,7 @@ static bool add_row(struct reader *reader, size_t row)
 // `fallback` if the table has no such column.
 static const char *estimator_in(const struct reader *reader, size_t row, const char *fallback)
 {
-    if (reader->columns[ESTIMATOR] == NO_COLUMN)
+    if (reader->columns[ESTIMATOR] == TABLE_NO_COLUMN)
         return fallback;
     return table_text(reader->table, row, (size_t)reader->columns[ESTIMATOR]);
 }
@@ -215,6 +243,71 @@ static bool add_rows(struct reader *reader, bool chosen)
     return true;
 }
 
+static bool is_used(const struct reader *reader, size_t place)
+{
+    for (enum column column = 0; column < COLUMN_COUNT; column++)
+        if (reader->columns[column] == (int)place)
+            return true;
+    return false;
+}
+
+// The same letters in any order and any case, as typing too fast gives.
+static bool has_letters_of(const char *heading, const char *word)
+{
+    int surplus[UCHAR_MAX + 1] = {0};
+    for (; *heading; heading++)
+        surplus[tolower((unsigned char)*heading)]++;
+    for (; *word; word++)
+        surplus[(unsigned char)*word]--;
+    for (int letter = 'a'; letter <= 'z'; letter++)
+        if (surplus[letter] != 0)
+            return false;
+    return true;
+}
+
+// Without DBP, any other column of numbers may be a DBP under a heading that was not understood.
+static bool check_systolic_only(const struct reader *reader, struct error *error)
+{
+    static const char *const spellings[] = {"dbp", "ref_dbp", "diastolic", "ref_diastolic"};
+    const struct table *table = reader->table;
+    struct buffer unused = {0};
+    for (size_t place = 0; place < table->column_count; place++) {
+        const struct table_column *column = &table->columns[place];
+        if (is_used(reader, place) || !table_is_numeric(table, place))
+            continue;
+        for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+            if (!has_letters_of(column->stem, spellings[i]))
+                continue;
+            free(unused.text);
+            return FAIL(
+                error, "%s:%zu: the column '%s' looks like '%s'; correct its heading, or remove it",
+                table->path, table->lines[0] - table->has_header, column->name, spellings[i]);
+        }
+        buffer_put_item(&unused, ", ", column->name);
+    }
+    struct record *record = reader->record;
+    if (unused.text)
+        texts_add(record->pool, &record->warnings,
+                  "no column is headed ref_dbp or dbp, so DBP is NOT judged; these columns of "
+                  "numbers were not used: %s",
+                  unused.text);
+    free(unused.text);
+    return true;
+}
+
+static bool check_reference_sds(const struct reader *reader, struct error *error)
+{
+    const struct table *table = reader->table;
+    enum column last = reader->record->systolic_only ? REF_SBP_SD : REF_DBP_SD;
+    for (enum column column = REF_SBP_SD; column <= last; column++)
+        if (reader->columns[column] == TABLE_NO_COLUMN)
+            return FAIL(error,
+                        "%s:%zu: no column is headed %s, and the invasive route needs the SD of "
+                        "each reference's beats; add it, or remove 'reference: invasive'",
+                        table->path, table->lines[0] - table->has_header, column_keys[column]);
+    return true;
+}
+
 bool record_add_table(struct record *record, const struct table *table, const char *estimator,
                       struct error *error)
 {
@@ -223,7 +316,11 @@ bool record_add_table(struct record *record, const struct table *table, const ch
         return FAIL(error, "%s: past the limit of %d rows; split it", table->path, MOST_ROWS);
     if (!find_columns(reader.columns, table, error))
         return false;
-    record->systolic_only = reader.columns[DBP] == NO_COLUMN;
+    record->systolic_only = reader.columns[DBP] == TABLE_NO_COLUMN;
+    if (record->systolic_only && !check_systolic_only(&reader, error))
+        return false;
+    if (record->protocol.criteria.invasive && !check_reference_sds(&reader, error))
+        return false;
     reader.estimator = text_or(estimator, estimator_in(&reader, 0, DEVICE_NAME));
     record_add_estimator(
         record, (struct estimator_source){.name = pool_text(record->pool, reader.estimator)});

@@ -9,17 +9,21 @@
 #define HIGHEST_LIMIT_MMHG 100.0
 #define WIDEST_SPAN_MMHG 300.0
 // ISO 81060-2's own:
-#define MEAN_ERROR_MMHG 5.0
-#define ERROR_SD_MMHG 8.0
 #define SBP_SPAN_MMHG 20.0
 #define DBP_SPAN_MMHG 12.0
+// On the evidence:
+#define EXCLUSIONS_PERCENT 10.0
+#define REFERENCE_UNCERTAINTY_MMHG 2.0
+#define CALIBRATION_DAYS 365.0
 
-static void read_subject_sd(struct criteria *criteria, struct section section)
+static void read_subject_sd(struct criteria *criteria, struct section section, bool accurate)
 {
     static const char *const rules[] = {
         [SUBJECT_SD_BY_TABLE] = "iso-81060-2", [SUBJECT_SD_NONE] = "none", NULL};
     // Criterion 2 does not apply on the invasive route.
-    enum subject_sd_rule usual = criteria->invasive ? SUBJECT_SD_NONE : SUBJECT_SD_BY_TABLE;
+    enum subject_sd_rule usual = SUBJECT_SD_BY_TABLE;
+    if (criteria->invasive || !accurate)
+        usual = SUBJECT_SD_NONE;
     const char *text = config_text(section, "subject_sd", rules[usual]);
     double number;
     if (text_number(text, &number)) {
@@ -66,20 +70,45 @@ static struct requirement read_requirement(struct section section, const struct 
         .limit = config_number(section, standard->key, NO_DEFAULT, 0, standard->highest_limit)};
 }
 
+static bool claims_accuracy(struct section section)
+{
+    for (size_t i = 0; standards[i]; i++)
+        if (standards[i]->without_accuracy && read_requirement(section, standards[i]).asked)
+            return false;
+    return true;
+}
+
+static void read_accuracy(struct criteria *criteria, struct section section)
+{
+    bool accurate = claims_accuracy(section);
+    criteria->mean_error_mmhg = config_number(
+        section, "mean_error", accurate ? ISO_MEAN_ERROR_MMHG : NO_DEFAULT, 0, HIGHEST_LIMIT_MMHG);
+    criteria->error_sd_mmhg = config_number(
+        section, "error_sd", accurate ? ISO_ERROR_SD_MMHG : NO_DEFAULT, 0, HIGHEST_LIMIT_MMHG);
+    read_subject_sd(criteria, section, accurate);
+}
+
+static void read_evidence(struct criteria *criteria, struct section section)
+{
+    criteria->exclusions_percent =
+        config_added_number(section, "exclusions_percent", EXCLUSIONS_PERCENT, 0, 100);
+    criteria->reference_uncertainty_mmhg = config_added_number(
+        section, "reference_uncertainty", REFERENCE_UNCERTAINTY_MMHG, 0, HIGHEST_LIMIT_MMHG);
+    criteria->calibration_days =
+        config_added_number(section, "calibration_days", CALIBRATION_DAYS, 1, 36500);
+}
+
 static void read_criteria(struct criteria *criteria, struct section section)
 {
     static const char *const references[] = {"mean", "invasive", NULL};
     *criteria = (struct criteria){0};
     criteria->invasive = config_choice(section, "reference", references, 0) == 1;
-    criteria->mean_error_mmhg =
-        config_number(section, "mean_error", MEAN_ERROR_MMHG, 0, HIGHEST_LIMIT_MMHG);
-    criteria->error_sd_mmhg =
-        config_number(section, "error_sd", ERROR_SD_MMHG, 0, HIGHEST_LIMIT_MMHG);
-    read_subject_sd(criteria, section);
+    read_accuracy(criteria, section);
     criteria->refusals_percent = config_number(section, "refusals_percent", 0, 0, 100);
     for (size_t i = 0; standards[i]; i++)
         criteria->requirements[i] = read_requirement(section, standards[i]);
     criteria->require_design = config_flag(section, "require_design", false);
+    read_evidence(criteria, section);
     if (criteria->invasive) {
         criteria->span_mmhg[QUANTITY_SBP] =
             config_number(section, "sbp_span", SBP_SPAN_MMHG, 0, WIDEST_SPAN_MMHG);
@@ -88,10 +117,28 @@ static void read_criteria(struct criteria *criteria, struct section section)
     }
 }
 
-void criteria_check(struct section section)
+static bool goes_beyond_defaults(const struct criteria *criteria)
 {
-    struct criteria unused;
-    read_criteria(&unused, section);
+    for (size_t i = 0; standards[i]; i++)
+        if (standards[i]->key && criteria->requirements[i].asked)
+            return true;
+    return criteria->invasive || criteria->require_design || criteria->refusals_percent > 0 ||
+           criteria->subject_sd_rule != SUBJECT_SD_BY_TABLE ||
+           criteria->mean_error_mmhg != ISO_MEAN_ERROR_MMHG ||
+           criteria->error_sd_mmhg != ISO_ERROR_SD_MMHG;
+}
+
+bool criteria_check(struct section section)
+{
+    struct criteria criteria;
+    read_criteria(&criteria, section);
+    if (goes_beyond_defaults(&criteria))
+        return true;
+    // A run's own protocol.yaml has every default written out, whether or not anything was scored.
+    bool written_out = config_has(section, "reference") && config_has(section, "require_design");
+    bool restated = config_has(section, "mean_error") || config_has(section, "error_sd") ||
+                    config_has(section, "subject_sd");
+    return restated && !written_out;
 }
 
 // By way of the same reader, so a criterion that this release does not know is an error.

@@ -7,7 +7,8 @@
 #include "reports/record/criteria.h"
 
 // Checks the section's keys while their lines are still known, and fills in their defaults.
-void criteria_check(struct section section);
+// Returns whether they ask anything of readings, beyond what a protocol without them does.
+bool criteria_check(struct section section);
 // From a protocol as it was used. `name` is for errors.
 bool criteria_from_protocol(struct criteria *criteria, const struct settings *protocol,
                             const char *name, struct error *error);

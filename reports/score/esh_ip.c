@@ -1,6 +1,7 @@
 // The European Society of Hypertension's International Protocol, revision 2010. Its counts are of
-// 99 pairs from 33 subjects. Another sample keeps their proportions, rounded against the device.
-#include "reports/score/standard.h"
+// 99 pairs from 33 subjects. A larger sample keeps their proportions, rounded against the device.
+#include "common/units.h"
+#include "reports/score/sample.h"
 
 enum {
     PAIRS = 99,
@@ -26,21 +27,25 @@ static size_t scaled_up(size_t count, size_t sample, size_t whole)
     return (count * sample + whole - 1) / whole;
 }
 
+static void check(struct scoring *scoring, enum quantity quantity, struct comparison comparison)
+{
+    scoring_check(scoring, quantity, cited("ESH-IP, revision 2010", comparison));
+}
+
 static void check_pairs(struct scoring *scoring, enum quantity quantity)
 {
     const struct agreement *agreement = scoring_agreement(scoring, quantity);
     size_t higher_reached = 0;
     for (size_t band = 0; band < BAND_COUNT; band++) {
         size_t within = agreement->within[band];
-        scoring_check(scoring, quantity,
-                      count_at_least(bands[band].name, within,
-                                     scaled_up(bands[band].lower, agreement->n, PAIRS)));
+        check(scoring, quantity,
+              count_at_least(bands[band].name, within,
+                             scaled_up(bands[band].lower, agreement->n, PAIRS)));
         if (agreement->n > 0 && within >= scaled_up(bands[band].higher, agreement->n, PAIRS))
             higher_reached++;
     }
-    scoring_check(
-        scoring, quantity,
-        count_at_least("ESH-IP: higher counts reached", higher_reached, HIGHER_COUNTS_NEEDED));
+    check(scoring, quantity,
+          count_at_least("ESH-IP: higher counts reached", higher_reached, HIGHER_COUNTS_NEEDED));
 }
 
 static void check_quantity(struct scoring *scoring, const struct requirement *requirement,
@@ -49,25 +54,26 @@ static void check_quantity(struct scoring *scoring, const struct requirement *re
     (void)requirement;
     check_pairs(scoring, quantity);
     const struct agreement *agreement = scoring_agreement(scoring, quantity);
-    scoring_check(
-        scoring, quantity,
-        count_at_least("ESH-IP: subjects with 2 of 3 within 5", agreement->subjects_mostly_within,
-                       scaled_up(LEAST_SUBJECTS_MOSTLY_WITHIN, agreement->subjects, SUBJECTS)));
-    scoring_check(scoring, quantity,
-                  count_at_most("ESH-IP: subjects with none within 5",
-                                agreement->subjects_never_within,
-                                MOST_SUBJECTS_NEVER_WITHIN * agreement->subjects / SUBJECTS));
+    check(scoring, quantity,
+          count_at_least("ESH-IP: subjects with 2 of 3 within 5", agreement->subjects_mostly_within,
+                         scaled_up(LEAST_SUBJECTS_MOSTLY_WITHIN, agreement->subjects, SUBJECTS)));
+    check(scoring, quantity,
+          count_at_most("ESH-IP: subjects with none within 5", agreement->subjects_never_within,
+                        MOST_SUBJECTS_NEVER_WITHIN * agreement->subjects / SUBJECTS));
 }
 
+// Its counts mean nothing on a smaller sample, so the size is a criterion too.
 static void check_sample(struct scoring *scoring, const struct requirement *requirement)
 {
     (void)requirement;
-    size_t subjects = scoring_agreement(scoring, QUANTITY_SBP)->subjects;
-    scoring_check_sample(scoring, QUANTITY_NONE,
-                         count_at_least("ESH-IP: subjects", subjects, SUBJECTS));
-    scoring_check_sample(
-        scoring, QUANTITY_NONE,
-        count_at_least("ESH-IP: pairs of readings", scoring_whole_pairs(scoring), PAIRS));
+    struct balance balance = sample_balance(scoring, PAIRS / SUBJECTS);
+    check(scoring, QUANTITY_NONE,
+          count_at_least("ESH-IP: subjects", scoring_subjects(scoring), SUBJECTS));
+    check(scoring, QUANTITY_NONE,
+          count_at_least("ESH-IP: pairs of readings", scoring_whole_pairs(scoring), PAIRS));
+    check(scoring, QUANTITY_NONE,
+          count_at_most("ESH-IP: most pairs from one subject", balance.most,
+                        larger(PAIRS / SUBJECTS, balance.median)));
 }
 
 const struct standard esh_ip = {

@@ -1,14 +1,19 @@
-// A grade goes by the mean absolute error.
+// A grade goes by the mean absolute error, and needs a small bias too.
 #include "reports/score/ieee_1708.h"
 
 #include "common/rounding.h"
 #include "reports/score/standard.h"
 
+#include <math.h>
+
+#define MOST_BIAS_MMHG 5.0 // which grade A has anyway
 static const double most_mmhg[GRADE_D] = {[GRADE_A] = 5, [GRADE_B] = 6, [GRADE_C] = 7};
 
-enum grade ieee_1708_grade(double mean_absolute_mmhg)
+enum grade ieee_1708_grade(const struct agreement *agreement)
 {
-    double error_mmhg = round_half_away(mean_absolute_mmhg, 1);
+    if (round_half_away(fabs(agreement->mean), 1) > MOST_BIAS_MMHG)
+        return GRADE_D;
+    double error_mmhg = round_half_away(agreement->mean_absolute, 1);
     for (enum grade grade = GRADE_A; grade < GRADE_D; grade++)
         if (error_mmhg <= most_mmhg[grade])
             return grade;

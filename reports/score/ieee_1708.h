@@ -5,6 +5,6 @@
 #include "reports/record/score.h"
 
 // Reports give it whether or not it is asked for.
-enum grade ieee_1708_grade(double mean_absolute_mmhg);
+enum grade ieee_1708_grade(const struct agreement *agreement);
 
 #endif

@@ -4,7 +4,7 @@
 #include "common/memory.h"
 #include "common/rounding.h"
 #include "common/units.h"
-#include "reports/score/standard.h"
+#include "reports/score/sample.h"
 
 // The SD at which 85 % of subjects' mean errors lie within 10 mmHg, for each 0.1 mmHg of mean.
 double subject_sd_limit(double mean_mmhg)
@@ -25,128 +25,183 @@ double subject_sd_limit(double mean_mmhg)
     return limits_mmhg[count_of(10 * rounded_mmhg)];
 }
 
-static void check_criteria(struct scoring *scoring, const struct requirement *requirement,
-                           enum quantity quantity)
-{
-    (void)requirement;
-    const struct criteria *criteria = scoring->criteria;
-    const struct agreement *agreement = scoring_agreement(scoring, quantity);
-    scoring_check(scoring, quantity,
-                  (struct comparison){
-                      .name = "Criterion 1: mean error",
-                      .value = agreement->mean,
-                      .relation = MAGNITUDE_AT_MOST,
-                      .limit = criteria->mean_error_mmhg,
-                      .decimals = 1,
-                  });
-    scoring_check(scoring, quantity,
-                  (struct comparison){
-                      .name = "Criterion 1: SD of errors",
-                      .value = agreement->sd,
-                      .relation = AT_MOST,
-                      .limit = criteria->error_sd_mmhg,
-                      .decimals = 1,
-                  });
-    if (criteria->subject_sd_rule == SUBJECT_SD_NONE)
-        return;
-    double limit_mmhg = criteria->subject_sd_mmhg;
-    if (criteria->subject_sd_rule == SUBJECT_SD_BY_TABLE)
-        limit_mmhg = subject_sd_limit(agreement->mean);
-    scoring_check(scoring, quantity,
-                  (struct comparison){
-                      .name = "Criterion 2: SD of subjects",
-                      .value = agreement->subject_sd,
-                      .relation = AT_MOST,
-                      .limit = limit_mmhg,
-                      .decimals = 2,
-                  });
-}
-
-// At least `percent` of the references must lie on this side of `mmhg`.
-struct share {
+// At least this share of the references of one quantity.
+struct quantity_share {
     enum quantity quantity;
-    enum relation side;
-    double mmhg, percent;
+    struct share share;
 };
 
 struct route {
     const char *name;
-    size_t subjects, pairs;
-    const struct share *shares;
+    const char *criteria_source, *sample_source;
+    size_t subjects, pairs, pairs_each;
+    bool each_must_give_them; // but for a few; otherwise that is only the most from one subject
+    const struct quantity_share *shares;
     size_t share_count;
 };
 
-static const struct share auscultatory_shares[] = {
-    {QUANTITY_SBP, AT_MOST, 100, 5},  {QUANTITY_SBP, AT_LEAST, 140, 20},
-    {QUANTITY_SBP, AT_LEAST, 160, 5}, {QUANTITY_DBP, AT_MOST, 60, 5},
-    {QUANTITY_DBP, AT_LEAST, 85, 20}, {QUANTITY_DBP, AT_LEAST, 100, 5},
+static const struct quantity_share auscultatory_shares[] = {
+    {QUANTITY_SBP, {-INFINITY, 100, 5}}, {QUANTITY_SBP, {140, INFINITY, 20}},
+    {QUANTITY_SBP, {160, INFINITY, 5}},  {QUANTITY_DBP, {-INFINITY, 60, 5}},
+    {QUANTITY_DBP, {85, INFINITY, 20}},  {QUANTITY_DBP, {100, INFINITY, 5}},
 };
 static const struct route auscultatory = {
     .name = "ISO 81060-2",
+    .criteria_source = "ISO 81060-2:2018, 5.2.4.1.2",
+    .sample_source = "ISO 81060-2:2018",
     .subjects = 85,
     .pairs = 255,
+    .pairs_each = 3,
+    .each_must_give_them = true,
     .shares = auscultatory_shares,
     .share_count = COUNT_OF(auscultatory_shares),
 };
 
-static const struct share invasive_shares[] = {
-    {QUANTITY_SBP, AT_MOST, 100, 10},
-    {QUANTITY_SBP, AT_LEAST, 160, 10},
-    {QUANTITY_DBP, AT_MOST, 70, 10},
-    {QUANTITY_DBP, AT_LEAST, 85, 10},
+static const struct quantity_share invasive_shares[] = {
+    {QUANTITY_SBP, {-INFINITY, 100, 10}},
+    {QUANTITY_SBP, {160, INFINITY, 10}},
+    {QUANTITY_DBP, {-INFINITY, 70, 10}},
+    {QUANTITY_DBP, {85, INFINITY, 10}},
 };
 static const struct route invasive = {
     .name = "ISO 81060-2, invasive route",
+    .criteria_source = "ISO 81060-2:2018, 6.2.4 to 6.2.6",
+    .sample_source = "ISO 81060-2:2018",
     .subjects = 15,
     .pairs = 150,
+    .pairs_each = 10,
     .shares = invasive_shares,
     .share_count = COUNT_OF(invasive_shares),
 };
 
-static bool is_in_share(const struct share *share, double reference_mmhg)
+#define FEW_SUBJECTS_PERCENT 10.0 // what "a few" is taken to mean
+
+static const struct route *route_of(const struct scoring *scoring)
 {
-    if (share->side == AT_LEAST)
-        return reference_mmhg >= share->mmhg;
-    return reference_mmhg <= share->mmhg;
+    return scoring->criteria->invasive ? &invasive : &auscultatory;
 }
 
-static void check_share(struct scoring *scoring, const struct share *share)
+struct criterion {
+    const char *name;
+    const char *plain_name; // for a limit that is wider than the standard's:
+    double own_limit;
+};
+
+static void check_criterion(struct scoring *scoring, enum quantity quantity,
+                            struct criterion criterion, struct comparison comparison)
 {
-    const struct pair_list *list = &scoring->pairs[share->quantity];
-    size_t count = 0;
-    for (size_t i = 0; i < list->count; i++)
-        if (is_in_share(share, list->pairs[i].reference))
-            count++;
-    // Rounded down to a tenth: a share just short of its limit is short.
-    double percent = NAN;
-    if (list->count > 0)
-        percent = floor(1000 * (double)count / (double)list->count + BINARY_SLACK) / 10;
-    const char *name =
-        pool_printf(scoring->pool, "%s references %s %g, per cent", quantity_names[share->quantity],
-                    share->side == AT_LEAST ? "\u2265" : "\u2264", share->mmhg);
+    // Where the standard's table has ended, no limit at all would meet it.
+    comparison.loosened = comparison.limit > criterion.own_limit ||
+                          (isnan(criterion.own_limit) && !isnan(comparison.limit));
+    comparison.name = criterion.plain_name;
+    if (!comparison.loosened) {
+        comparison.name = criterion.name;
+        comparison.source = route_of(scoring)->criteria_source;
+    }
+    scoring_check(scoring, quantity, comparison);
+}
+
+static void check_criterion_1(struct scoring *scoring, enum quantity quantity)
+{
+    static const struct criterion mean = {"Criterion 1: mean error", "Mean error (loosened)",
+                                          ISO_MEAN_ERROR_MMHG};
+    static const struct criterion sd = {"Criterion 1: SD of errors", "SD of errors (loosened)",
+                                        ISO_ERROR_SD_MMHG};
+    const struct criteria *criteria = scoring->criteria;
+    const struct agreement *agreement = scoring_agreement(scoring, quantity);
+    if (!isnan(criteria->mean_error_mmhg))
+        check_criterion(scoring, quantity, mean,
+                        (struct comparison){
+                            .value = agreement->mean,
+                            .relation = MAGNITUDE_AT_MOST,
+                            .limit = criteria->mean_error_mmhg,
+                            .decimals = 1,
+                        });
+    if (!isnan(criteria->error_sd_mmhg))
+        check_criterion(scoring, quantity, sd,
+                        (struct comparison){
+                            .value = agreement->sd,
+                            .relation = AT_MOST,
+                            .limit = criteria->error_sd_mmhg,
+                            .decimals = 1,
+                        });
+}
+
+// The tighter of the table's limits for SBP and DBP, so that a fixed limit has one name for both.
+// NaN if either is off the table.
+static double tightest_table_limit(const struct scoring *scoring)
+{
+    double mean_mmhg = fabs(scoring_agreement(scoring, QUANTITY_SBP)->mean);
+    if (!scoring->record->systolic_only)
+        mean_mmhg = fmax(mean_mmhg, fabs(scoring_agreement(scoring, QUANTITY_DBP)->mean));
+    return subject_sd_limit(mean_mmhg);
+}
+
+static void check_criterion_2(struct scoring *scoring, enum quantity quantity)
+{
+    const struct criteria *criteria = scoring->criteria;
+    const struct agreement *agreement = scoring_agreement(scoring, quantity);
+    struct criterion criterion = {"Criterion 2: SD of subjects", "SD of subjects (loosened)",
+                                  subject_sd_limit(agreement->mean)};
+    double limit_mmhg = criterion.own_limit;
+    if (criteria->subject_sd_rule == SUBJECT_SD_FIXED) {
+        limit_mmhg = criteria->subject_sd_mmhg;
+        criterion.own_limit = tightest_table_limit(scoring);
+    }
+    check_criterion(scoring, quantity, criterion,
+                    (struct comparison){
+                        .value = agreement->subject_sd,
+                        .relation = AT_MOST,
+                        .limit = limit_mmhg,
+                        .decimals = 2,
+                    });
+}
+
+static void check_criteria(struct scoring *scoring, const struct requirement *requirement,
+                           enum quantity quantity)
+{
+    (void)requirement;
+    check_criterion_1(scoring, quantity);
+    if (scoring->criteria->subject_sd_rule != SUBJECT_SD_NONE)
+        check_criterion_2(scoring, quantity);
+}
+
+static void demand(struct scoring *scoring, struct comparison comparison)
+{
     scoring_check_sample(scoring, QUANTITY_NONE,
-                         (struct comparison){
-                             .name = name,
-                             .value = percent,
-                             .relation = AT_LEAST,
-                             .limit = share->percent,
-                             .decimals = 1,
-                         });
+                         cited(route_of(scoring)->sample_source, comparison));
+}
+
+// More pairs than the standard asks for do no harm while every subject gives as many. One subject
+// who gives more than the rest would outweigh them in criterion 1.
+static void check_balance(struct scoring *scoring, size_t subjects)
+{
+    const struct route *route = route_of(scoring);
+    struct balance balance = sample_balance(scoring, route->pairs_each);
+    demand(scoring, count_at_most("Most pairs from one subject", balance.most,
+                                  larger(route->pairs_each, balance.median)));
+    if (!route->each_must_give_them)
+        return;
+    demand(scoring, count_at_most("Subjects with fewer than three pairs", balance.short_of,
+                                  count_allowed(FEW_SUBJECTS_PERCENT, subjects)));
+    demand(scoring, count_at_most("Subjects with only one pair", balance.too_few, 0));
 }
 
 static void check_sample(struct scoring *scoring, const struct requirement *requirement)
 {
     (void)requirement;
-    const struct route *route = scoring->criteria->invasive ? &invasive : &auscultatory;
+    const struct route *route = route_of(scoring);
     scoring->score->design.standard = route->name;
-    size_t subjects = scoring_agreement(scoring, QUANTITY_SBP)->subjects;
-    scoring_check_sample(scoring, QUANTITY_NONE,
-                         count_at_least("Subjects", subjects, route->subjects));
-    scoring_check_sample(
-        scoring, QUANTITY_NONE,
-        count_at_least("Pairs of readings", scoring_whole_pairs(scoring), route->pairs));
-    for (size_t i = 0; i < route->share_count; i++)
-        check_share(scoring, &route->shares[i]);
+    size_t subjects = scoring_subjects(scoring);
+    demand(scoring, count_at_least("Subjects", subjects, route->subjects));
+    demand(scoring,
+           count_at_least("Pairs of readings", scoring_whole_pairs(scoring), route->pairs));
+    for (size_t i = 0; i < route->share_count; i++) {
+        enum quantity quantity = route->shares[i].quantity;
+        sample_check_share(scoring, &scoring->pairs[quantity], quantity_names[quantity],
+                           route->shares[i].share, route->sample_source);
+    }
+    check_balance(scoring, subjects);
 }
 
 const struct standard iso_81060_2 = {

@@ -1,49 +1,156 @@
-// ISO 81060-3, for continuous devices, as published reviews quote it.
-#include "reports/score/standard.h"
+// ISO 81060-3, for continuous devices, as published reviews quote it. It has two types: one that
+// claims to be accurate, and one that claims only to follow each subject's trend.
+#include "common/memory.h"
+#include "reports/score/sample.h"
+#include "reports/score/waveforms.h"
 
 #include <math.h>
 
+#define ACCURACY_SOURCE "ISO 81060-3:2022, 5.1.4"
+#define TRENDING_SOURCE "ISO 81060-3:2022, 5.2.4"
+#define SHARES_SOURCE "ISO 81060-3:2022, 4.3.3"
+
 #define MEAN_ERROR_MMHG 6.0
 #define CORRECTED_SD_MMHG 10.0
-#define LEAST_INDEPENDENT_READINGS 278.0
-enum { LEAST_SUBJECTS = 30 };
+#define TRENDING_SD_MMHG 6.0
+enum { LEAST_SUBJECTS = 30, LEAST_INDEPENDENT_READINGS = 278 };
 
-static void check(struct scoring *scoring, const struct requirement *requirement,
-                  enum quantity quantity)
+// The edges of its five bands of references.
+struct bands {
+    double very_low, low, high, very_high;
+};
+static const struct bands bands_of[QUANTITY_COUNT] = {
+    [QUANTITY_SBP] = {90, 110, 140, 160},
+    [QUANTITY_DBP] = {50, 60, 80, 90},
+};
+static const struct bands bands_of_map = {65, 75, 100, 115};
+
+// Beat by beat where the estimator gives a waveform, and otherwise by its readings.
+static const struct agreement *judged_figures(const struct scoring *scoring, enum quantity quantity)
 {
-    (void)requirement;
-    // Beat by beat where the estimator gives a waveform, and otherwise by its readings.
-    const struct agreement *agreement = &scoring->score->quantities[quantity].beats;
-    if (agreement->n == 0)
-        agreement = scoring_agreement(scoring, quantity);
+    const struct agreement *beats = &scoring->score->quantities[quantity].beats;
+    return beats->n > 0 ? beats : scoring_agreement(scoring, quantity);
+}
 
+static void check_errors(struct scoring *scoring, enum quantity quantity, const char *prefix,
+                         const struct agreement *agreement)
+{
     scoring_check(scoring, quantity,
                   (struct comparison){
-                      .name = "ISO 81060-3: mean error",
-                      .value = agreement->mean,
+                      .name = pool_printf(scoring->pool, "%smean error", prefix),
+                      .value = agreement->bias.value,
                       .relation = MAGNITUDE_AT_MOST,
                       .limit = MEAN_ERROR_MMHG,
                       .decimals = 1,
+                      .source = ACCURACY_SOURCE,
                   });
     scoring_check(scoring, quantity,
                   (struct comparison){
-                      .name = "ISO 81060-3: corrected SD",
+                      .name = pool_printf(scoring->pool, "%scorrected SD", prefix),
                       .value = agreement->corrected_sd,
                       .relation = AT_MOST,
                       .limit = CORRECTED_SD_MMHG,
                       .decimals = 1,
+                      .source = ACCURACY_SOURCE,
                   });
-    scoring_check_sample(
-        scoring, quantity,
-        count_at_least("ISO 81060-3: subjects", agreement->subjects, LEAST_SUBJECTS));
-    scoring_check_sample(scoring, quantity,
-                         (struct comparison){
-                             .name = "ISO 81060-3: independent readings",
-                             .value = floor(agreement->independent),
-                             .relation = AT_LEAST,
-                             .limit = LEAST_INDEPENDENT_READINGS,
-                         });
+}
+
+// These are criteria, and not only demands of the design.
+static void check_size(struct scoring *scoring, enum quantity quantity, size_t subjects,
+                       double independent, const char *source)
+{
+    scoring_check(scoring, quantity,
+                  cited(source, count_at_least("ISO 81060-3: subjects", subjects, LEAST_SUBJECTS)));
+    scoring_check(scoring, quantity,
+                  (struct comparison){
+                      .name = "ISO 81060-3: independent readings",
+                      .value = floor(independent),
+                      .relation = AT_LEAST,
+                      .limit = LEAST_INDEPENDENT_READINGS,
+                      .source = source,
+                  });
+}
+
+static void check_accuracy(struct scoring *scoring, const struct requirement *requirement,
+                           enum quantity quantity)
+{
+    (void)requirement;
+    const struct agreement *agreement = judged_figures(scoring, quantity);
+    check_errors(scoring, quantity, "ISO 81060-3: ", agreement);
+    check_size(scoring, quantity, agreement->subjects, agreement->independent, ACCURACY_SOURCE);
+}
+
+// With each subject's offset removed, only the variance within subjects is left. That is the share
+// 1 - intraclass of the corrected variance, and then every reading is independent.
+static void check_trend(struct scoring *scoring, const struct requirement *requirement,
+                        enum quantity quantity)
+{
+    (void)requirement;
+    const struct agreement *agreement = judged_figures(scoring, quantity);
+    double sd_mmhg = NAN; // one reading of each subject shows no trend
+    if (agreement->n > agreement->subjects)
+        sd_mmhg = agreement->corrected_sd * sqrt(1 - agreement->intraclass);
+    scoring_check(scoring, quantity,
+                  (struct comparison){
+                      .name = "ISO 81060-3: SD less each offset",
+                      .value = sd_mmhg,
+                      .relation = AT_MOST,
+                      .limit = TRENDING_SD_MMHG,
+                      .decimals = 1,
+                      .source = TRENDING_SOURCE,
+                  });
+    check_size(scoring, quantity, agreement->subjects, (double)agreement->n, TRENDING_SOURCE);
+}
+
+static void check_bands(struct scoring *scoring, const struct pair_list *pairs, const char *name,
+                        struct bands bands)
+{
+    const struct share shares[] = {
+        {-INFINITY, bands.very_low, 5}, {-INFINITY, bands.low, 20},     {bands.low, bands.high, 20},
+        {bands.high, INFINITY, 20},     {bands.very_high, INFINITY, 5},
+    };
+    const char *label = pool_printf(scoring->pool, "ISO 81060-3: %s", name);
+    for (size_t i = 0; i < COUNT_OF(shares); i++)
+        sample_check_share(scoring, pairs, label, shares[i], SHARES_SOURCE);
+}
+
+static void check_sample(struct scoring *scoring, const struct requirement *requirement)
+{
+    (void)requirement;
+    if (scoring->score->quantities[QUANTITY_SBP].beats.n > 0)
+        waveforms_check_whole(scoring);
+    struct design *design = &scoring->score->design;
+    design->standard = pool_printf(scoring->pool, "%s and ISO 81060-3", design->standard);
+    for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++)
+        check_bands(scoring, &scoring->pairs[quantity], quantity_names[quantity],
+                    bands_of[quantity]);
+    if (scoring->map_pairs.count > 0)
+        check_bands(scoring, &scoring->map_pairs, "MAP", bands_of_map);
+}
+
+static void check_map_and_sample(struct scoring *scoring, const struct requirement *requirement)
+{
+    size_t with_map = scoring->map_pairs.count;
+    if (with_map > 0) {
+        check_errors(scoring, QUANTITY_NONE, "ISO 81060-3: MAP's ", &scoring->score->map);
+        scoring_check(scoring, QUANTITY_NONE,
+                      count_at_least("ISO 81060-3: readings with a MAP", with_map,
+                                     scoring_readings(scoring)));
+    }
+    check_sample(scoring, requirement);
 }
 
 const struct standard iso_81060_3 = {
-    .key = "iso_81060_3", .asked_by = ASKED_BY_FLAG, .check_quantity = check};
+    .key = "iso_81060_3",
+    .asked_by = ASKED_BY_FLAG,
+    .check_quantity = check_accuracy,
+    .check_whole = check_map_and_sample,
+};
+
+const struct standard iso_81060_3_trending = {
+    .key = "iso_81060_3_trending",
+    .asked_by = ASKED_BY_FLAG,
+    .without_accuracy = true,
+    .check_quantity = check_trend,
+    .check_whole = check_sample,
+};

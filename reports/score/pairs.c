@@ -24,6 +24,18 @@ const char *measurement_exclusion(const struct criteria *criteria,
     return NULL;
 }
 
+const char *measurement_gap(const struct record *record, const struct measurement *measurement)
+{
+    const char *exclusion = measurement_exclusion(&record->protocol.criteria, measurement);
+    if (exclusion)
+        return exclusion;
+    if (isnan(measurement->reference.mmhg[QUANTITY_SBP]))
+        return "the reference's SBP is missing";
+    if (!record->systolic_only && isnan(measurement->reference.mmhg[QUANTITY_DBP]))
+        return "the reference's DBP is missing";
+    return NULL;
+}
+
 double measurement_error(const struct criteria *criteria, const struct measurement *measurement,
                          const char *estimator, enum quantity quantity)
 {
@@ -42,24 +54,50 @@ static void add_pair(struct pair_list *list, struct pair pair)
     list->pairs[list->count++] = pair;
 }
 
+// Leaves out a pair that lacks either side, and those of measurements that are not scored.
+static void add_if_scored(struct pair_list *list, struct name_index *subjects,
+                          const struct record *record, struct pair pair)
+{
+    pair.error = pair.device - pair.reference;
+    if (isnan(pair.error) || measurement_exclusion(&record->protocol.criteria, pair.measurement))
+        return;
+    pair.subject = name_index_add(subjects, pair.measurement->subject);
+    add_pair(list, pair);
+}
+
 struct pair_list pairs_of_readings(const struct record *record, const char *estimator,
                                    enum quantity quantity)
 {
-    const struct criteria *criteria = &record->protocol.criteria;
     struct pair_list list = {0};
     struct name_index *subjects = name_index_new();
     for (size_t i = 0; i < record->measurement_count; i++) {
         const struct measurement *measurement = &record->measurements[i];
-        double error_mmhg = measurement_error(criteria, measurement, estimator, quantity);
-        if (isnan(error_mmhg) || measurement_exclusion(criteria, measurement))
-            continue;
-        add_pair(&list, (struct pair){
-                            .subject = name_index_add(subjects, measurement->subject),
-                            .reference = measurement->reference.mmhg[quantity],
+        struct pair pair = {.reference = measurement->reference.mmhg[quantity],
                             .device = measurement_reading(measurement, estimator)->mmhg[quantity],
-                            .error = error_mmhg,
-                            .measurement = measurement,
-                        });
+                            .measurement = measurement};
+        add_if_scored(&list, subjects, record, pair);
+    }
+    name_index_free(subjects);
+    return list;
+}
+
+struct pair_list pairs_of_extra(const struct record *record, const char *estimator,
+                                enum extra extra)
+{
+    struct pair_list list = {0};
+    struct name_index *subjects = name_index_new();
+    for (size_t i = 0; i < record->measurement_count; i++) {
+        const struct measurement *measurement = &record->measurements[i];
+        const struct reading *reading = measurement_reading(measurement, estimator);
+        struct pair pair = {.measurement = measurement};
+        if (extra == EXTRA_MAP) {
+            pair.reference = measurement->reference.map_mmhg;
+            pair.device = reading->map_mmhg;
+        } else {
+            pair.reference = measurement->reference.pulse_bpm;
+            pair.device = reading->pulse_bpm;
+        }
+        add_if_scored(&list, subjects, record, pair);
     }
     name_index_free(subjects);
     return list;

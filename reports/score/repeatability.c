@@ -1,5 +1,5 @@
 // A limit on the SD of one subject's readings, as monitors are tested against a simulator.
-#include "reports/score/standard.h"
+#include "reports/score/sample.h"
 
 static void check(struct scoring *scoring, const struct requirement *requirement,
                   enum quantity quantity)
@@ -14,9 +14,18 @@ static void check(struct scoring *scoring, const struct requirement *requirement
                   });
 }
 
+static void check_repeated(struct scoring *scoring, const struct requirement *requirement)
+{
+    (void)requirement;
+    scoring_check(
+        scoring, QUANTITY_NONE,
+        count_at_most("Repeatability: subjects read once", sample_balance(scoring, 2).too_few, 0));
+}
+
 const struct standard repeatability = {
     .key = "repeatability_sd",
     .asked_by = ASKED_BY_LIMIT,
     .highest_limit = 100,
     .check_quantity = check,
+    .check_whole = check_repeated,
 };

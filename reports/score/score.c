@@ -13,8 +13,34 @@ static struct agreement graded_agreement(const struct pair_list *list)
 {
     struct agreement agreement = agreement_of(list->pairs, list->count);
     agreement.bhs = bhs_grade(&agreement);
-    agreement.ieee_1708 = ieee_1708_grade(agreement.mean_absolute);
+    agreement.ieee_1708 = ieee_1708_grade(&agreement);
     return agreement;
+}
+
+// The invasive route's dead band belongs to ISO 81060-2 alone, so only the figures of its criteria
+// are counted from it.
+static void count_from_band(struct agreement *agreement, const struct scoring *scoring,
+                            enum quantity quantity)
+{
+    const char *estimator = scoring->score->name;
+    struct pair_list list = pairs_of_readings(scoring->record, estimator, quantity);
+    for (size_t i = 0; i < list.count; i++)
+        list.pairs[i].error =
+            measurement_error(scoring->criteria, list.pairs[i].measurement, estimator, quantity);
+    struct agreement banded = agreement_of(list.pairs, list.count);
+    pair_list_free(&list);
+    agreement->mean = banded.mean;
+    agreement->sd = banded.sd;
+    agreement->subject_sd = banded.subject_sd;
+}
+
+static void add_extras(struct scoring *scoring)
+{
+    struct score *score = scoring->score;
+    scoring->map_pairs = pairs_of_extra(scoring->record, score->name, EXTRA_MAP);
+    scoring->pulse_pairs = pairs_of_extra(scoring->record, score->name, EXTRA_PULSE);
+    score->map = agreement_of(scoring->map_pairs.pairs, scoring->map_pairs.count);
+    score->pulse = agreement_of(scoring->pulse_pairs.pairs, scoring->pulse_pairs.count);
 }
 
 static void add_figures(struct scoring *scoring, enum quantity quantity)
@@ -24,6 +50,8 @@ static void add_figures(struct scoring *scoring, enum quantity quantity)
     *pairs = pairs_of_readings(scoring->record, scoring->score->name, quantity);
     figures->scored = true;
     figures->agreement = graded_agreement(pairs);
+    if (scoring->criteria->invasive)
+        count_from_band(&figures->agreement, scoring, quantity);
     for (enum grouping by = 0; by < GROUPING_COUNT; by++)
         figures->groups[by] = groups_of(scoring->pool, pairs, by);
 
@@ -65,11 +93,15 @@ static void apply_standards(struct scoring *scoring)
 }
 
 // Why a reading gives no whole pair; NULL if it gives one.
-static const char *refusal_of(const struct scoring *scoring, const struct reading *reading)
+static const char *refusal_of(const struct scoring *scoring, const struct measurement *measurement)
 {
-    for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++)
-        if (scoring->score->quantities[quantity].scored && isnan(reading->mmhg[quantity]))
-            return reading->refused[0] ? reading->refused : "a value is missing";
+    const struct reading *reading = measurement_reading(measurement, scoring->score->name);
+    for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
+        bool wanted = scoring->score->quantities[quantity].scored &&
+                      !isnan(measurement->reference.mmhg[quantity]);
+        if (wanted && isnan(reading->mmhg[quantity]))
+            return reading_is_refused(reading) ? reading->refused : "a value is missing";
+    }
     return NULL;
 }
 
@@ -86,27 +118,31 @@ static void add_exclusion(struct scoring *scoring, const struct measurement *mea
 }
 
 // A measurement that the rig lost is not the estimator's attempt. Every other one is.
-static void check_refusals(struct scoring *scoring)
+static void count_attempts(struct scoring *scoring)
 {
     struct score *score = scoring->score;
     for (size_t i = 0; i < scoring->record->measurement_count; i++) {
         const struct measurement *measurement = &scoring->record->measurements[i];
-        const char *exclusion = measurement_exclusion(scoring->criteria, measurement);
-        if (exclusion) {
-            add_exclusion(scoring, measurement, false, exclusion);
+        const char *gap = measurement_gap(scoring->record, measurement);
+        if (gap)
+            add_exclusion(scoring, measurement, false, gap);
+        if (measurement_exclusion(scoring->criteria, measurement))
             continue;
-        }
         score->attempted++;
-        const char *refusal = refusal_of(scoring, measurement_reading(measurement, score->name));
+        const char *refusal = refusal_of(scoring, measurement);
         if (refusal) {
             score->refused++;
             add_exclusion(scoring, measurement, true, refusal);
         }
     }
-    double allowed = scoring->criteria->refusals_percent * (double)score->attempted / 100;
+}
+
+static void check_refusals(struct scoring *scoring)
+{
+    const struct score *score = scoring->score;
+    size_t allowed = count_allowed(scoring->criteria->refusals_percent, score->attempted);
     scoring_check(scoring, QUANTITY_NONE,
-                  count_at_most("Readings refused or missing", score->refused,
-                                count_of(floor(allowed + BINARY_SLACK))));
+                  count_at_most("Readings refused or missing", score->refused, allowed));
 }
 
 static void check_design(struct scoring *scoring)
@@ -130,6 +166,9 @@ struct score score_of(const struct record *record, const char *estimator, struct
     for (enum limb limb = 0; limb < LIMB_COUNT; limb++)
         score.correlation[limb] = mean_correlation(&scoring, limb);
 
+    add_extras(&scoring);
+    count_attempts(&scoring);
+
     apply_standards(&scoring);
     check_refusals(&scoring);
     check_design(&scoring);
@@ -137,5 +176,7 @@ struct score score_of(const struct record *record, const char *estimator, struct
 
     for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++)
         pair_list_free(&scoring.pairs[quantity]);
+    pair_list_free(&scoring.map_pairs);
+    pair_list_free(&scoring.pulse_pairs);
     return score;
 }

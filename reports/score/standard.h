@@ -9,9 +9,10 @@
 struct scoring {
     const struct record *record;
     const struct criteria *criteria;
-    struct pair_list pairs[QUANTITY_COUNT];
+    struct pair_list pairs[QUANTITY_COUNT], map_pairs, pulse_pairs;
     struct score *score;
     struct pool *pool;
+    bool waveforms_checked;
 };
 
 // How a protocol asks for a standard, by its key under `criteria`.
@@ -27,6 +28,7 @@ struct standard {
     const char *key;
     enum asked_by asked_by;
     double highest_limit;
+    bool without_accuracy; // for a device that claims none, so ISO 81060-2's limits have no default
     // For SBP, and then for DBP if that is scored.
     void (*check_quantity)(struct scoring *scoring, const struct requirement *requirement,
                            enum quantity quantity);
@@ -52,6 +54,22 @@ static inline const struct agreement *scoring_agreement(const struct scoring *sc
                                                         enum quantity quantity)
 {
     return &scoring->score->quantities[quantity].agreement;
+}
+
+// The readings that were given and scored, whether or not the reference is whole.
+static inline size_t scoring_readings(const struct scoring *scoring)
+{
+    return scoring->score->attempted - scoring->score->refused;
+}
+
+// Those with a pair of SBP, or of DBP if they are fewer.
+static inline size_t scoring_subjects(const struct scoring *scoring)
+{
+    size_t count = scoring_agreement(scoring, QUANTITY_SBP)->subjects;
+    if (!scoring->record->systolic_only &&
+        scoring_agreement(scoring, QUANTITY_DBP)->subjects < count)
+        count = scoring_agreement(scoring, QUANTITY_DBP)->subjects;
+    return count;
 }
 
 // The readings that have a pair for every quantity that is scored.

@@ -5,10 +5,21 @@
 #include "common/memory.h"
 
 extern const struct standard iso_81060_2, bhs, ieee_1708, esh_ip, repeatability, iso_81060_3,
-    waveform_correlation;
+    iso_81060_3_trending, waveform_correlation, belief, map_mean_error, map_error_sd, pulse_error;
 
 const struct standard *const standards[] = {
-    &iso_81060_2,          &bhs, &ieee_1708, &esh_ip, &repeatability, &iso_81060_3,
-    &waveform_correlation, NULL,
+    &iso_81060_2,
+    &bhs,
+    &ieee_1708,
+    &esh_ip,
+    &repeatability,
+    &iso_81060_3,
+    &iso_81060_3_trending,
+    &waveform_correlation,
+    &belief,
+    &map_mean_error,
+    &map_error_sd,
+    &pulse_error,
+    NULL,
 };
 _Static_assert(COUNT_OF(standards) <= MOST_STANDARDS, "each has a place in struct criteria");

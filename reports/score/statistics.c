@@ -12,6 +12,9 @@
 #define BAND_MMHG 5.0
 // At one pressure, the error would be regressed on half of itself, and the slope always be 2.
 #define LEAST_SPAN_FOR_SLOPE_MMHG 10.0
+// The true pressure is taken to vary once device and reference move together for more than this
+// share of their variance within subjects.
+#define SHARED_VARIANCE_SHARE 0.5
 
 enum measure { ERROR, DEVICE, REFERENCE, MEASURE_COUNT };
 
@@ -115,6 +118,8 @@ static void count_close_subjects(struct agreement *out, const struct subjects *s
 //   limits     = mean error +- 1.96 sqrt(variance)
 //   var(limit) = variance / k + 1.96^2 (V^2 / (k - 1) + share^2 (Wd^2 + Wr^2) / (n - k)) / (2
 //   variance)
+// Where the true pressure varies, Wd + Wr would count that as disagreement. The variance of the
+// errors within subjects then takes the place of the sum, as in their section 5.3.
 static void add_limits(struct agreement *out, const struct subjects *subjects)
 {
     double n = subjects->n;
@@ -128,6 +133,12 @@ static void add_limits(struct agreement *out, const struct subjects *subjects)
     double of_subjects = k > 1 ? squares / (k - 1) : NAN;
     double of_device = subjects->within_variance[DEVICE];
     double of_reference = subjects->within_variance[REFERENCE];
+    double of_errors = subjects->within_variance[ERROR];
+    out->pressure_varies = of_errors < (1 - SHARED_VARIANCE_SHARE) * (of_device + of_reference);
+    if (out->pressure_varies) {
+        of_device = of_errors;
+        of_reference = 0;
+    }
     double share = 1 - inverse_sizes / k;
     double variance = of_subjects + share * (of_device + of_reference);
 

@@ -8,7 +8,7 @@
 struct pair {
     size_t subject; // counted from 0; gaps are allowed
     double reference, device;
-    double error; // device less reference, or as the invasive route defines it
+    double error; // device less reference
     const struct measurement *measurement;
 };
 

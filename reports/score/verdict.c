@@ -2,21 +2,20 @@
 #include "reports/score/verdict.h"
 
 #include "common/text.h"
+#include "reports/score/evidence.h"
 #include "reports/score/score.h"
 
 // A pass only if the rig did all that it was asked to. Otherwise nothing passes or fails.
-static enum verdict judge_rig(const struct record *record)
+static enum verdict judge_rig(const struct record *record, const struct checks *of_evidence)
 {
     const struct trip_facts *trip = record->stop.trip;
     if (trip && text_equal(trip->cause, TRIP_CAUSE_INTERRUPTED))
         return VERDICT_ABORTED;
     if (record_was_stopped(record))
         return VERDICT_ERROR;
-    if (record->measurement_count < record->planned_measurements)
+    if (!record_is_complete(record))
         return VERDICT_ABORTED;
-    if (record->step_count < record->planned_steps)
-        return VERDICT_ABORTED;
-    if (record_rig_failures(record) > record->protocol.most_rig_failures)
+    if (checks_failed(of_evidence) > 0)
         return VERDICT_ERROR;
     return VERDICT_PASS;
 }
@@ -32,8 +31,9 @@ static enum verdict judge_checks(enum verdict of_rig, size_t failed_checks)
 
 struct judgement verdict_judge(const struct record *record, struct pool *pool)
 {
-    enum verdict of_rig = judge_rig(record);
     struct judgement judgement = {0};
+    evidence_check(&judgement, record, pool);
+    enum verdict of_rig = judge_rig(record, &judgement.rig_checks);
     size_t all_failed = 0;
     for (size_t i = 0; i < record->estimator_count; i++) {
         struct score score = score_of(record, record->estimators[i].name, pool);

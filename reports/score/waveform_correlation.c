@@ -1,6 +1,6 @@
 // A least correlation of a continuous waveform with the reference's. An estimator that gives no
 // waveform has no value, and fails.
-#include "reports/score/standard.h"
+#include "reports/score/waveforms.h"
 
 static void check(struct scoring *scoring, const struct requirement *requirement)
 {
@@ -12,6 +12,7 @@ static void check(struct scoring *scoring, const struct requirement *requirement
                       .limit = requirement->limit,
                       .decimals = 3,
                   });
+    waveforms_check_whole(scoring);
 }
 
 const struct standard waveform_correlation = {

@@ -43,6 +43,12 @@ static void fit_laws(struct characterisation *job, struct artery_data data, cons
         fits[law] = artery_fit(&data, job->closing_mmhg);
     }
     data.law = best_law(fits);
+    if (!isfinite(fits[data.law].rms)) {
+        step_note(job->step, "No law could be fitted. Check that the cuff feels the pulse, or the "
+                             "ultrasound table's columns.");
+        step_check(job->step, "Laws of the artery that fit", 0, AT_LEAST, 1, 0);
+        return;
+    }
     step_word(job->step, "artery_law", "The law that holds", law_kind_names[data.law]);
     for (enum law_kind law = 0; law < LAW_KIND_COUNT; law++) {
         char label[64];

@@ -121,6 +121,17 @@ static void state_arctangent(struct characterisation *job, const struct artery_d
                            .basis = BY_SHAPE});
 }
 
+// For the modulus that was added last. A tube's goes by its radius too, which only ultrasound sees.
+static void mark_if_size_assumed(struct characterisation *job, const struct artery_data *data,
+                                 const struct law *law)
+{
+    bool wall_known =
+        job->session.wall_stated || (!data->cuff && !isnan(job->tables.ultrasound_wall_mm));
+    bool radius_known = job->session.radius_stated || !data->cuff || law->kind != KIND_LINEAR;
+    if (!wall_known || !radius_known)
+        step_mark_assumed(job->step, "size of artery");
+}
+
 static void state_linear(struct characterisation *job, const struct artery_data *data,
                          const struct law *law, const double *sd)
 {
@@ -131,6 +142,7 @@ static void state_linear(struct characterisation *job, const struct artery_data 
                            .value = law->modulus_kpa,
                            .standard_error = law->modulus_kpa * sd[SIZE],
                            .basis = BY_SCALE});
+    mark_if_size_assumed(job, data, law);
     draft_set(job, "artery", "closing_mmhg", law->closing_mmhg);
     if (data->cuff)
         draft_assume(job, "artery", "radius_mm", law->radius_mm);
@@ -191,6 +203,7 @@ static void state_consequences(struct characterisation *job, const struct artery
     report_sized(job, data, "artery_wall_modulus_kpa",
                  "Wall modulus at 100 mmHg, for the stated wall", modulus_kpa,
                  uncertainty_of(modulus_kpa, 0, DERIVED_ERROR), "kPa");
+    mark_if_size_assumed(job, data, law);
     step_value(job->step, "artery_closing_mmhg", "Closing pressure, transmural", closing,
                uncertainty_of(closing, CLOSING_SD_MMHG, TISSUE_BOUND_ERROR), "mmHg");
 }

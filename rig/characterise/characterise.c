@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "reports/record/file.h"
 #include "rig/characterise/draft.h"
+#include "rig/characterise/envelope.h"
 #include "rig/characterise/steps.h"
 #include "rig/loop/interrupt.h"
 #include "rig/store/bench_facts.h"
@@ -107,12 +108,43 @@ static void state_fitness(struct characterisation *job)
     struct record *record = job->record;
     bool checks_met = verdict_judge(record, record->pool).verdict == VERDICT_PASS;
     record->fitness_text = fitness_text(job, checks_met);
-    if (!job->judged)
+    if (!job->judged && checks_met)
         return;
     if (checks_met)
         record->fitness = FITNESS_FIT;
     else
         record->fitness = FITNESS_UNFIT;
+}
+
+// So that a run which names this phantom knows. Drift is no fault of the new phantom, and a lack of
+// peaks none under a virtual artery.
+static void draft_fitness(struct characterisation *job)
+{
+    const struct record *record = job->record;
+    struct buffer failed = {0};
+    for (size_t i = 0; i < record->step_count; i++) {
+        const struct step *step = &record->steps[i];
+        if (text_equal(step->name, step_names[STEP_DRIFT]))
+            continue;
+        for (size_t k = 0; k < step->checks.count; k++) {
+            const struct check *check = &step->checks.items[k];
+            if (!check->passed && text_equal(check->name, ENVELOPE_PEAK_CHECK))
+                settings_put_flag(job->draft, "readable", false);
+            else if (!check->passed)
+                buffer_put_item(&failed, "; ", check->name);
+        }
+    }
+    if (failed.text)
+        settings_put_text(job->draft, "unfit", failed.text);
+    free(failed.text);
+}
+
+static bool measure(struct characterisation *job, struct error *error)
+{
+    if (!steps_run(job, error))
+        return false;
+    draft_fitness(job);
+    return draft_write(job, error);
 }
 
 static enum exit_code operate(struct characterisation *job, const struct run_options *options,
@@ -125,7 +157,7 @@ static enum exit_code operate(struct characterisation *job, const struct run_opt
     record_describe_bench(record, job->bench);
     draft_start(job);
 
-    if (steps_run(job, error) && draft_write(job, error))
+    if (measure(job, error))
         state_fitness(job);
     else
         record_stop(record, &job->folder, job->bench, error);

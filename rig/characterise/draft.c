@@ -38,7 +38,8 @@ void draft_note_measured(struct characterisation *job)
         if (found->key[0] == '\0' || isnan(found->value) || isnan(found->uncertainty))
             continue;
         const double both[] = {found->value, found->uncertainty};
-        settings_put_numbers(settings_section(job->draft, "measured"), found->key, both,
+        const char *section = found->assumed ? "from_assumed" : "measured";
+        settings_put_numbers(settings_section(job->draft, section), found->key, both,
                              COUNT_OF(both));
     }
 }

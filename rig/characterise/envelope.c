@@ -123,7 +123,7 @@ bool characterise_envelope(struct characterisation *job, struct error *error)
     }
     job->judged = true;
     job->readable =
-        step_check(step, "Envelopes with a peak", (double)peaked, AT_LEAST, (double)played, 0);
+        step_check(step, ENVELOPE_PEAK_CHECK, (double)peaked, AT_LEAST, (double)played, 0);
     if (!job->readable)
         return measure_tube(job, error);
     step_check(step, "Smallest peak, mmHg", smallest_mmhg, AT_LEAST, LEAST_PEAK_MMHG, 2);

@@ -4,6 +4,8 @@
 
 #include "rig/characterise/state.h"
 
+#define ENVELOPE_PEAK_CHECK "Envelopes with a peak"
+
 bool characterise_envelope(struct characterisation *job, struct error *error);
 
 #endif

@@ -52,12 +52,9 @@ double scale_pulse_share(const struct characterisation *job)
 void scale_report(struct characterisation *job, const char *key, const char *label, double value,
                   double uncertainty, const char *unit)
 {
-    char marked[128];
-    if (!scale_is_stated(job)) {
-        snprintf(marked, sizeof marked, "%s, on an assumed scale", label);
-        label = marked;
-    }
     step_value(job->step, key, label, value, uncertainty, unit);
+    if (!scale_is_stated(job))
+        step_mark_assumed(job->step, "scale");
 }
 
 void scale_set(struct characterisation *job, const char *part, const char *key, double value)

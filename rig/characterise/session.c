@@ -73,6 +73,8 @@ static void read_artery(struct session *session, struct section section)
 {
     session->radius_mm = config_number(section, "radius_mm", 2.5, 1, 5);
     session->wall_mm = config_number(section, "wall_mm", 0.6, 0.3, 3);
+    session->radius_stated = config_has(section, "radius_mm");
+    session->wall_stated = config_has(section, "wall_mm");
     session->ultrasound = config_path(section, "ultrasound");
     session->silicone_m_s = config_number(section, "silicone_m_s", 1000, 300, 3000);
     session->water_m_s = config_number(section, "water_m_s", 1482, 300, 3000);

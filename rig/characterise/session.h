@@ -40,6 +40,7 @@ struct session {
     double probe_radius_mm, probe_length_mm; // of the tube that the tonometer presses
     double cuff_volume_ml, cuff_pump_ml_s, most_leak_mmhg_min; // the first two are NaN if not known
     double radius_mm, wall_mm;                                 // of the artery
+    bool radius_stated, wall_stated;
     const char *ultrasound;
     double silicone_m_s, water_m_s; // the speed of sound in each
     const char *earlier;            // the path of a phantom, or NULL

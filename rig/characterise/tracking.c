@@ -25,7 +25,7 @@ static const struct pulse pulses[] = {
 // The worst over the pulses.
 struct outcome {
     double rmse_mmhg, sbp_error_mmhg, dbp_error_mmhg, rate_error_percent;
-    bool all_settled;
+    unsigned unsettled;
 };
 
 // By magnitude. NaN is worse than any number, so that what was not measured cannot pass.
@@ -117,7 +117,7 @@ static void judge_play(struct characterisation *job, const struct play *play, st
     }
     step_note(job->step, "%s did not settle, even with the cuff empty.", name);
     keep_worse(&outcome->rmse_mmhg, play->last_rms);
-    outcome->all_settled = false;
+    outcome->unsettled++;
 }
 
 // Unlike acquire_play(), this takes a pulse that does not settle as a finding, not an error.
@@ -164,7 +164,7 @@ bool characterise_tracking(struct characterisation *job, struct error *error)
               "protocol's default limits.",
               SWEEP_MMHG_S);
     adopt_catheter(job);
-    struct outcome outcome = {.all_settled = true};
+    struct outcome outcome = {0};
     for (size_t i = 0; i < COUNT_OF(pulses); i++)
         if (!play_pulse(job, within_rig(pulses[i], &job->rig), &outcome, error))
             return false;
@@ -175,7 +175,7 @@ bool characterise_tracking(struct characterisation *job, struct error *error)
                          MAGNITUDE_AT_MOST, PLAN_TRACKING_MMHG, 2);
     tracks &= step_check(step, "Tracking error in DBP, mmHg", outcome.dbp_error_mmhg,
                          MAGNITUDE_AT_MOST, PLAN_TRACKING_MMHG, 2);
-    tracks &= step_check(step, "Pulses that did not settle", !outcome.all_settled, AT_MOST, 0, 0);
+    tracks &= step_check(step, "Pulses that did not settle", outcome.unsettled, AT_MOST, 0, 0);
     bool keeps_rate =
         step_check(step, "Worst local cuff rate error, per cent", outcome.rate_error_percent,
                    MAGNITUDE_AT_MOST, PLAN_CUFF_RATE_PERCENT, 0);

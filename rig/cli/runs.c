@@ -43,7 +43,7 @@ static enum exit_code rescore_into(struct folder *folder, struct record *record,
 {
     const char *from = arguments->operands[0];
     struct error error;
-    if (!rescore(record, from, &arguments->run.overrides.estimators, &error) ||
+    if (!rescore(record, from, &arguments->run.overrides, &error) ||
         !folder_claim(folder, arguments->run.out, false, &error) ||
         !finished_run_copy(folder, from, record, &error) ||
         !folder_write_settings(folder, PROTOCOL_FILE, record->protocol.settings, record, &error))

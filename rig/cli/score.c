@@ -4,6 +4,7 @@
 #include "common/memory.h"
 #include "reports/record/file.h"
 #include "reports/record/table_of_pairs.h"
+#include "rig/run/baseline_run.h"
 #include "rig/run/protocol.h"
 #include "rig/store/finish.h"
 
@@ -12,6 +13,7 @@
 static bool load_plan(struct plan *plan, const struct run_options *options, struct error *error)
 {
     struct plan_overrides overrides = {.operator_name = options->overrides.operator_name,
+                                       .baseline = options->overrides.baseline,
                                        .criteria_only = true};
     if (options->protocol)
         return protocol_load(plan, options->protocol, &overrides, error);
@@ -20,18 +22,21 @@ static bool load_plan(struct plan *plan, const struct run_options *options, stru
 }
 
 // The rest of a protocol is about playing subjects, and none were played.
-static bool take_criteria(struct record *record, const struct run_options *options,
-                          struct error *error)
+static bool take_criteria(struct record *record, const struct plan *plan, struct error *error)
 {
     static const char *const relevant[] = {"format", "device", "operator", "criteria"};
-    struct plan plan;
+    if (plan->pneumatic_count > 0)
+        return FAIL(error,
+                    "%s:%zu: pneumatic tests cannot be judged from a table; score with a protocol "
+                    "that has none, or use 'pulserig run'",
+                    plan->path, plan->pneumatics[0].line);
     struct settings *protocol = settings_new();
-    bool loaded = load_plan(&plan, options, error);
-    for (size_t i = 0; loaded && i < COUNT_OF(relevant); i++)
-        settings_put_same(protocol, plan.used, relevant[i]);
-    bool taken = loaded && record_set_protocol(record, protocol, error);
+    for (size_t i = 0; i < COUNT_OF(relevant); i++)
+        settings_put_same(protocol, plan->used, relevant[i]);
+    if (plan->baseline)
+        settings_put_same(protocol, plan->used, "baseline");
+    bool taken = record_set_protocol(record, protocol, error);
     settings_free(protocol);
-    plan_free(&plan);
     return taken;
 }
 
@@ -53,6 +58,18 @@ static bool take_table(struct record *record, const struct arguments *arguments,
     return taken;
 }
 
+static bool fill_record(struct record *record, const struct arguments *arguments,
+                        struct error *error)
+{
+    struct plan plan;
+    bool filled = load_plan(&plan, &arguments->run, error) && take_criteria(record, &plan, error) &&
+                  take_table(record, arguments, error);
+    if (filled && plan.baseline)
+        filled = baseline_run_attach(record, plan.baseline, error);
+    plan_free(&plan);
+    return filled;
+}
+
 static bool open_folder(struct folder *folder, const char *path, struct record *record,
                         struct error *error)
 {
@@ -64,7 +81,7 @@ static enum exit_code score(struct record *record, struct folder *folder,
                             const struct arguments *arguments)
 {
     struct error error;
-    if (!take_criteria(record, &arguments->run, &error) || !take_table(record, arguments, &error))
+    if (!fill_record(record, arguments, &error))
         return complain(EXIT_BAD_INPUT, &error);
     if (arguments->run.out && !open_folder(folder, arguments->run.out, record, &error))
         return complain(EXIT_BAD_INPUT, &error);

@@ -16,12 +16,26 @@ static const struct signal *cuff_of(const struct recording *recording)
     return recording_find(recording, channel_labels[CHANNEL_CUFF]);
 }
 
+// NaN if the catheter was not corrected.
+static double correction_mmhg(const struct recording *recording, struct span sweep,
+                              struct beats beats)
+{
+    const struct signal *raw = recording_find(recording, "catheter_raw");
+    if (!raw || beats.count == 0)
+        return NAN;
+    double sum_mmhg = 0;
+    for (size_t i = 0; i < beats.count; i++)
+        sum_mmhg += beats.items[i].sbp - beat_measure(beats.items[i], raw->values + sweep.from).sbp;
+    return sum_mmhg / (double)beats.count;
+}
+
 void assess_reference(struct reference *reference, const struct recording *recording,
                       struct span sweep)
 {
     const struct signal *signal = recording_reference(recording);
-    struct beat_summary beats =
-        beats_summary_of(signal->values + sweep.from, span_length(sweep), signal->rate_hz);
+    struct beats found =
+        beats_find(signal->values + sweep.from, span_length(sweep), signal->rate_hz);
+    struct beat_summary beats = beats_summarise(found, signal->rate_hz);
     *reference = (struct reference){
         .mmhg = {[QUANTITY_SBP] = beats.sbp, [QUANTITY_DBP] = beats.dbp},
         .map_mmhg = beats.map,
@@ -30,7 +44,9 @@ void assess_reference(struct reference *reference, const struct recording *recor
         .window_s = (double)span_length(sweep) / signal->rate_hz,
         .sd_mmhg = {[QUANTITY_SBP] = beats.sbp_sd, [QUANTITY_DBP] = beats.dbp_sd},
         .span_mmhg = {[QUANTITY_SBP] = beats.sbp_span, [QUANTITY_DBP] = beats.dbp_span},
+        .correction_mmhg = correction_mmhg(recording, sweep, found),
     };
+    free(found.items);
 }
 
 void assess_tracking(struct tracking *tracking, const struct recording *recording)

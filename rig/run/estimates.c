@@ -4,6 +4,7 @@
 #include "common/clock.h"
 #include "daq/files/files.h"
 #include "estimator/host/host.h"
+#include "estimator/host/source.h"
 #include "rig/bench/capture_recording.h"
 #include "rig/run/waveform_match.h"
 #include "rig/run/worst_cases.h"
@@ -64,4 +65,12 @@ bool estimates_add(struct entry *entry, const struct record *record,
         if (!add_estimate(entry, &specs->items[i], &source, error))
             return false;
     return true;
+}
+
+void estimates_recheck_files(struct record *record, const struct estimator_specs *specs)
+{
+    for (size_t i = 0; i < record->estimator_count; i++)
+        for (size_t k = 0; k < specs->count; k++)
+            if (text_equal(record->estimators[i].name, specs->items[k].name))
+                estimator_source_recheck(&record->estimators[i], &specs->items[k], record->pool);
 }

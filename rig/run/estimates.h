@@ -14,4 +14,7 @@ bool estimates_run_one(const struct estimator_spec *spec, const struct recording
 bool estimates_add(struct entry *entry, const struct record *record,
                    const struct recording *recording, struct pool *pool, struct error *error);
 
+// Once the last estimate is made: notes any estimator whose files changed on the way.
+void estimates_recheck_files(struct record *record, const struct estimator_specs *specs);
+
 #endif

@@ -123,6 +123,7 @@ static void describe_conditions(const struct attempt *attempt)
     measurement->played = true;
     measurement->index = attempt->index;
     measurement->condition = subject->condition;
+    measurement->stimulus = subject->digest;
     if (run->rig.driver->sets_arm || run->plan.virtual_artery) // a real arm has only its own
         measurement->stiffness = subject->arm.stiffness;
     measurement->attempts = attempt->number + 1;

@@ -3,7 +3,7 @@
 
 #include "estimator/host/source.h"
 #include "reports/record/file.h"
-#include "reports/score/baseline.h"
+#include "rig/run/baseline_run.h"
 #include "rig/run/preflight.h"
 #include "rig/ui/message.h"
 
@@ -38,32 +38,6 @@ static void note_estimators(struct record *record, const struct plan *plan)
         record_add_estimator(record, estimator_source_of(&plan->estimators.items[i], record->pool));
 }
 
-static bool shares_with_baseline(const struct record *record, const struct plan *plan)
-{
-    for (size_t i = 0; i < record->estimator_count; i++) {
-        const struct baseline_estimator *earlier = baseline_for(record, record->estimators[i].name);
-        for (size_t k = 0; earlier && k < plan->subject_count; k++)
-            if (baseline_has_subject(earlier, plan->subjects[k].id))
-                return true;
-    }
-    return false;
-}
-
-static bool add_baseline(struct record *record, const struct plan *plan, struct error *error)
-{
-    struct record *earlier = record_load(plan->baseline, error);
-    if (!earlier)
-        return FAIL_IN(error, "the baseline");
-    record->baseline = baseline_of(earlier, record->pool);
-    record_free(earlier);
-    if (!shares_with_baseline(record, plan))
-        return FAIL(error,
-                    "%s: the baseline has no estimator and subject in common with this "
-                    "run; name a run of the same protocol",
-                    plan->baseline);
-    return true;
-}
-
 bool run_new_record(struct run *run, struct error *error)
 {
     struct plan *plan = &run->plan;
@@ -89,7 +63,8 @@ bool run_new_record(struct run *run, struct error *error)
 
     for (size_t i = 0; i < record->warnings.count; i++)
         message_note(record->warnings.items[i]);
-    if (plan->baseline)
-        return add_baseline(record, plan, error);
-    return true;
+    if (!plan->baseline)
+        return true;
+    return baseline_run_attach(record, plan->baseline, error) &&
+           baseline_run_check_plan(record, plan, error);
 }

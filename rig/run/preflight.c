@@ -114,25 +114,14 @@ static bool check_pressures(const struct plan *plan, const struct rig *rig,
     return true;
 }
 
-// Nothing for a synthetic pulse, which the protocol itself determines.
-static void put_waveform_hash(struct buffer *hashes, const struct stimulus *stimulus)
-{
-    const struct signal *signal = stimulus->signal;
-    const struct waveform *waveform = &stimulus->waveform;
-    if (stimulus->subject->oscillations.path)
-        buffer_put(hashes, hash_bytes(signal->values, signal->count * sizeof(double)).hex);
-    else if (stimulus->subject->waveform.path)
-        buffer_put(hashes, hash_bytes(waveform->mmhg, waveform->count * sizeof(double)).hex);
-}
-
-static bool check_subjects(const struct plan *plan, const struct rig *rig, struct preflight *result,
+static bool check_subjects(struct plan *plan, const struct rig *rig, struct preflight *result,
                            struct extremes *extremes, struct error *error)
 {
     struct stimulus stimulus = {0};
     struct buffer hashes = {0};
     bool sound = true;
     for (size_t i = 0; i < plan->subject_count; i++) {
-        const struct subject *subject = &plan->subjects[i];
+        struct subject *subject = &plan->subjects[i];
         sound = stimulus_prepare(&stimulus, plan, subject, 0, error) &&
                 check_pressures(plan, rig, &stimulus, error);
         if (!sound)
@@ -142,9 +131,10 @@ static bool check_subjects(const struct plan *plan, const struct rig *rig, struc
         if (stimulus.notes.text)
             texts_add(result->pool, &result->warnings, "the recording for %s: %s", subject->id,
                       stimulus.notes.text);
-        put_waveform_hash(&hashes, &stimulus);
+        buffer_put(&hashes, stimulus_file_hash(&stimulus).hex);
+        text_store(subject->digest, sizeof subject->digest, stimulus_digest(&stimulus, plan).hex);
     }
-    if (hashes.text)
+    if (hashes.length > 0)
         result->waveforms = hash_bytes(hashes.text, hashes.length);
     free(hashes.text);
     stimulus_free(&stimulus);

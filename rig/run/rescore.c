@@ -7,20 +7,69 @@
 #include "estimator/host/host.h"
 #include "estimator/host/source.h"
 #include "reports/record/file.h"
+#include "reports/record/identity.h"
+#include "rig/run/baseline_run.h"
 #include "rig/run/estimates.h"
 #include "rig/store/recordings.h"
 #include "rig/ui/progress.h"
 
 #include <stdlib.h>
 
-static bool replace_estimators(struct record *record, const struct estimator_specs *estimators,
-                               struct error *error)
+static bool override_protocol(struct record *record, const struct plan_overrides *overrides,
+                              struct error *error)
 {
     struct settings *protocol = settings_copy(record->protocol.settings);
-    estimator_specs_put(protocol, estimators);
+    if (overrides->estimators.count > 0)
+        estimator_specs_put(protocol, &overrides->estimators);
+    if (text_equal(overrides->baseline, PLAN_NO_BASELINE)) {
+        settings_remove(settings_section(protocol, "baseline"), "run");
+    } else if (overrides->baseline) {
+        char *absolute = path_absolute(overrides->baseline);
+        settings_put_text(settings_section(protocol, "baseline"), "run", absolute);
+        free(absolute);
+    }
     bool set = record_set_protocol(record, protocol, error);
     settings_free(protocol);
     return set;
+}
+
+static bool check_estimators(const struct record *record, struct error *error)
+{
+    const struct estimator_specs *specs = &record->protocol.estimators;
+    for (size_t i = 0; i < specs->count; i++) {
+        if (text_equal(specs->items[i].name, record->protocol.monitor))
+            return FAIL(error,
+                        "an estimator has the monitor's name, '%s'; rename it with NAME=SPEC",
+                        specs->items[i].name);
+        if (!estimator_check(&specs->items[i], error))
+            return false;
+    }
+    return true;
+}
+
+static bool choose_baseline(struct record *record, const char *wanted, struct error *error)
+{
+    if (!wanted)
+        return baseline_run_check_estimators(record, error);
+    record->baseline = NULL;
+    if (text_equal(wanted, PLAN_NO_BASELINE))
+        return true;
+    return baseline_run_attach(record, wanted, error);
+}
+
+// The protocol's `device` was written for the estimators that first ran.
+static void warn_of_device(struct record *record, const struct identity *before)
+{
+    static const char warning[] =
+        "the estimators, their parameters or their files are not those of the first run, so the "
+        "device and firmware named above may not be what was scored";
+    struct identity now = identity_of(record);
+    bool same = text_equal(before->estimators.hex, now.estimators.hex) &&
+                text_equal(before->estimator_files.hex, now.estimator_files.hex) &&
+                text_equal(before->found_files.hex, now.found_files.hex);
+    bool named = record->protocol.device.count > 0 && !record->protocol.monitor;
+    if (named && !same && !texts_hold(&record->warnings, warning))
+        texts_add(record->pool, &record->warnings, "%s", warning);
 }
 
 static void note_provenance(struct record *record)
@@ -37,9 +86,12 @@ static void note_provenance(struct record *record)
         record_add_estimator(record, estimator_source_of(&specs->items[i], record->pool));
 
     struct provenance *provenance = &record->provenance;
+    const char *run = "a run";
+    if (provenance->derived_from)
+        run = pool_printf(record->pool, "a run (itself from %.500s)", provenance->derived_from);
     provenance->derived_from = pool_printf(
-        record->pool, "the recordings of a run that finished at %s under pulserig %s, scored again",
-        text_or(provenance->finished, ""), provenance->version);
+        record->pool, "the recordings of %s that finished at %s under pulserig %s, scored again",
+        run, text_or(provenance->finished, ""), provenance->version);
     provenance->version = PULSERIG_VERSION;
 }
 
@@ -95,15 +147,17 @@ static bool score_all_again(struct record *record, const char *folder, struct er
     return done == count;
 }
 
-bool rescore(struct record *record, const char *folder, const struct estimator_specs *estimators,
+bool rescore(struct record *record, const char *folder, const struct plan_overrides *overrides,
              struct error *error)
 {
-    if (estimators->count > 0 && !replace_estimators(record, estimators, error))
+    struct identity before = identity_of(record);
+    if (!override_protocol(record, overrides, error) || !check_estimators(record, error))
         return false;
-    const struct estimator_specs *specs = &record->protocol.estimators;
-    for (size_t i = 0; i < specs->count; i++)
-        if (!estimator_check(&specs->items[i], error))
-            return false;
     note_provenance(record);
-    return score_all_again(record, folder, error);
+    warn_of_device(record, &before);
+    if (!choose_baseline(record, overrides->baseline, error) ||
+        !score_all_again(record, folder, error))
+        return false;
+    estimates_recheck_files(record, &record->protocol.estimators);
+    return true;
 }

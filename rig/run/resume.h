@@ -5,7 +5,7 @@
 #include "rig/run/state.h"
 
 // Takes up the record in the run's folder in place of the new one, if the two are of the same run.
-// Changes nothing on disk.
+// Its files must be as it wrote them.
 bool resume_take_up(struct run *run, struct error *error);
 // Whether what was taken up has nothing left to do.
 bool resume_is_complete(const struct run *run);

@@ -4,8 +4,10 @@
 #include "common/memory.h"
 #include "reports/publish/publish.h"
 #include "reports/record/file.h"
+#include "reports/score/evidence.h"
 #include "rig/device/monitor.h"
 #include "rig/loop/interrupt.h"
+#include "rig/run/estimates.h"
 #include "rig/run/intake.h"
 #include "rig/run/new_record.h"
 #include "rig/run/pneumatics.h"
@@ -48,11 +50,28 @@ static const char *model_source(const struct rig *rig, struct needs needs, struc
     return pool_printf(pool, "stored: %s", file);
 }
 
+// NULL if nothing that its characterisation found stands against this run.
+static const char *why_unfit(const struct plan *plan, const struct phantom *phantom,
+                             struct pool *pool)
+{
+    if (phantom->unfit)
+        return pool_printf(pool,
+                           "its characterisation failed on \u201c%s\u201d; mend the bench, and run "
+                           "'pulserig characterize' again",
+                           phantom->unfit);
+    bool under_test = plan->monitor.present || plan->estimators.count > 0;
+    if (phantom->unreadable && !plan->virtual_artery && under_test && plan->subject_count > 0)
+        return "its envelope has no peak; add virtual_artery to the protocol, or cast an artery "
+               "that collapses";
+    return NULL;
+}
+
 static bool identify(struct run *run, struct error *error)
 {
     const struct plan *plan = &run->plan;
     struct needs needs = preflight_needs(plan, &run->rig);
     record_bench(run->record)->model_source = model_source(&run->rig, needs, run->record->pool);
+    record_bench(run->record)->unfit = why_unfit(plan, &run->rig.phantom, run->record->pool);
     if (!phantom_lacks(&run->phantom, needs))
         return true;
 
@@ -108,12 +127,25 @@ static bool run_pneumatic_tests(struct run *run, struct error *error)
     return true;
 }
 
+// What is known already to keep the run from passing, said while stopping it costs little.
+static void warn_of_evidence(const struct record *record)
+{
+    struct judgement so_far = {0};
+    evidence_check(&so_far, record, record->pool);
+    for (size_t i = 0; i < so_far.objections.count; i++)
+        message_note(
+            pool_printf(record->pool, "this run will not pass. %s", so_far.objections.items[i]));
+}
+
 static bool measure(struct run *run, struct error *error)
 {
     struct record *record = run->record;
-    intake_catch_up(run); // with what was finished before a crash
-    if (!folder_write_noted(&run->folder, PHANTOM_FILE, run->phantom.text, record, error))
+    // Saved again, so that a resumption can check the folder's files against their hashes.
+    if (!folder_write_noted(&run->folder, PHANTOM_FILE, run->phantom.text, record, error) ||
+        !record_save(record, run->folder.path, error))
         return false;
+    intake_catch_up(run); // with what was finished before a crash
+    warn_of_evidence(record);
 
     progress_start(&run->progress, record->measurement_count + record->step_count,
                    record->planned_measurements + record->planned_steps);
@@ -150,6 +182,7 @@ static enum exit_code operate(struct run *run, const char *path)
     if (!going || !measure(run, &error))
         record_stop(run->record, &run->folder, run->bench, &error);
 
+    estimates_recheck_files(run->record, &run->plan.estimators);
     record_describe_bench(run->record, run->bench);
     enum exit_code code = record_finish(run->record, &run->folder);
     live_finish(run->live, run->record);

@@ -2,8 +2,11 @@
 #include "rig/run/shards.h"
 
 #include "common/memory.h"
+#include "common/text.h"
 #include "reports/record/identity.h"
 #include "rig/store/finished_run.h"
+
+#include <string.h>
 
 // Against those before it.
 static bool check_shard(const struct shards *shards, size_t index, struct error *error)
@@ -42,6 +45,38 @@ bool shards_load(struct shards *shards, const char *const *folders, size_t count
     return true;
 }
 
+static void note_history(struct record *whole, const struct record *shard)
+{
+    struct provenance *provenance = &whole->provenance;
+    const struct provenance *own = &shard->provenance;
+    *POOL_APPEND(whole->pool, provenance->shards, provenance->shard_count) = (struct shard_history){
+        .index = shard->shard.index,
+        .operator_name = shard->protocol.operator_name,
+        .started = own->started,
+        .finished = own->finished,
+        .derived_from = own->derived_from,
+    };
+    for (size_t i = 0; i < own->resumption_count; i++)
+        own->resumptions[i].shard = shard->shard.index;
+}
+
+// Whatever counts against one shard counts against the whole.
+static void take_in_faults(struct record *whole, const struct record *shard)
+{
+    struct provenance *provenance = &whole->provenance;
+    for (size_t i = 0; i < shard->provenance.resumption_count; i++)
+        *POOL_APPEND(whole->pool, provenance->resumptions, provenance->resumption_count) =
+            shard->provenance.resumptions[i];
+    for (size_t i = 0; i < shard->warnings.count; i++)
+        if (!texts_hold(&whole->warnings, shard->warnings.items[i]))
+            texts_add(whole->pool, &whole->warnings, "%s", shard->warnings.items[i]);
+    for (size_t i = 0; i < whole->estimator_count; i++) // the same list, by their identity
+        whole->estimators[i].changed =
+            text_or(whole->estimators[i].changed, shard->estimators[i].changed);
+    if (strcmp(shard->provenance.started, provenance->started) < 0)
+        provenance->started = shard->provenance.started;
+}
+
 static void take_in(struct record *whole, const struct record *shard)
 {
     whole->planned_measurements += shard->planned_measurements;
@@ -67,8 +102,12 @@ struct record *shards_join(struct shards *shards, const struct folder *folder, s
             return NULL;
 
     struct record *whole = shards->records[0];
-    for (size_t i = 1; i < shards->count; i++)
+    for (size_t i = 0; i < shards->count; i++)
+        note_history(whole, shards->records[i]);
+    for (size_t i = 1; i < shards->count; i++) {
         take_in(whole, shards->records[i]);
+        take_in_faults(whole, shards->records[i]);
+    }
     whole->shard = (struct shard){0};
     whole->provenance.derived_from = pool_printf(whole->pool, "%zu shards, joined", shards->count);
     return whole;

@@ -1,6 +1,7 @@
 // Loads or synthesises each subject's waveform.
 #include "rig/run/stimulus.h"
 
+#include "common/memory.h"
 #include "common/random.h"
 #include "daq/files/files.h"
 #include "pump/recorded.h"
@@ -112,6 +113,56 @@ bool stimulus_prepare(struct stimulus *stimulus, const struct plan *plan,
         return FAIL_IN(error, "%s:%zu: subject '%s'", plan->path, subject->line, subject->id);
     stimulus->subject = subject;
     return true;
+}
+
+struct hash stimulus_file_hash(const struct stimulus *stimulus)
+{
+    const struct signal *signal = stimulus->signal;
+    const struct waveform *waveform = &stimulus->waveform;
+    if (stimulus->subject->oscillations.path)
+        return hash_bytes(signal->values, signal->count * sizeof(double));
+    if (stimulus->subject->waveform.path)
+        return hash_bytes(waveform->mmhg, waveform->count * sizeof(double));
+    return (struct hash){0};
+}
+
+struct hash stimulus_digest(const struct stimulus *stimulus, const struct plan *plan)
+{
+    const struct pulse *pulse = &stimulus->subject->pulse;
+    const struct arm *arm = &stimulus->subject->arm;
+    bool seeded = pulse->variation_percent > 0 || pulse->ectopic_percent > 0 ||
+                  pulse->fibrillation || arm->motion.random;
+    // Runs are compared by this, so whatever is added must leave the text alone at its default.
+    const double figures[] = {
+        pulse->sbp,
+        pulse->dbp,
+        pulse->pulse_bpm,
+        pulse->shape_index,
+        pulse->breathing_mmhg,
+        pulse->breaths_per_min,
+        pulse->variation_percent,
+        pulse->ectopic_percent,
+        pulse->fibrillation,
+        arm->stiffness,
+        fmax(arm->poisson, 0),
+        arm->hold_down_mmhg,
+        arm->motion.kind,
+        arm->motion.size_mmhg,
+        arm->motion.rate_hz,
+        arm->motion.random,
+        seeded ? plan->seed : 0,
+        plan->virtual_size_mmhg,
+        plan->cuff.kind,
+        plan->cuff.rate_mmhg_s,
+        plan->cuff.step_mmhg,
+    };
+    struct buffer text = {0};
+    buffer_put(&text, stimulus_file_hash(stimulus).hex);
+    for (size_t i = 0; i < COUNT_OF(figures); i++)
+        buffer_printf(&text, " %.10g", figures[i]);
+    struct hash digest = hash_bytes(text.text, text.length);
+    free(text.text);
+    return digest;
 }
 
 void stimulus_free(struct stimulus *stimulus)

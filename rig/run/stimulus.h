@@ -23,6 +23,11 @@ struct stimulus {
 // before the tube is known. An error names the protocol's line.
 bool stimulus_prepare(struct stimulus *stimulus, const struct plan *plan,
                       const struct subject *subject, double tube_gain, struct error *error);
+// Of the file that it plays; empty for a synthetic pulse, which the protocol itself determines.
+struct hash stimulus_file_hash(const struct stimulus *stimulus);
+// Of all that a device's error depends on: the pulse, the arm and the cuff's sweep. The subject's
+// id and the sensors' noise are no part of it.
+struct hash stimulus_digest(const struct stimulus *stimulus, const struct plan *plan);
 void stimulus_free(struct stimulus *stimulus);
 
 #endif

@@ -109,12 +109,16 @@ static bool phantom_parse(struct phantom *phantom, const char *name, char *text,
     config_text(root, "name", NULL);
     phantom->date = config_text(root, "date", NULL);
     config_text(root, "bench", NULL);
+    phantom->unfit = config_text(root, "unfit", NULL);
+    phantom->unreadable = config_has(root, "readable") && !config_flag(root, "readable", true);
     read_models(phantom, config_section(root, "model"));
     read_parts(phantom, root);
     if (config_has(root, "calibration"))
         read_calibrations(phantom, config_section(root, "calibration"));
     if (config_has(root, "measured"))
         read_measured(phantom, config_section(root, "measured"));
+    if (config_has(root, "from_assumed"))
+        read_measured(phantom, config_section(root, "from_assumed"));
     read_assumed(phantom, root);
 
     bool sound = config_finish(config, error);

@@ -30,7 +30,9 @@ struct phantom {
     char *text; // the file
     struct settings *used;
     struct pool *pool;
-    const char *date; // or NULL
+    const char *date;  // or NULL
+    const char *unfit; // the checks that it failed when it was characterised; or NULL
+    bool unreadable;   // its envelope has no peak
 
     // What the controller runs on:
     bool has_pump, has_cuff, has_tube;
@@ -45,7 +47,7 @@ struct phantom {
 
     bool calibrated[PRESSURE_CHANNEL_COUNT];
     struct calibration calibrations[PRESSURE_CHANNEL_COUNT];
-    struct measured_value *measured;
+    struct measured_value *measured; // and those that rest on an assumed value
     size_t measured_count;
 };
 

@@ -63,5 +63,9 @@ enum exit_code record_finish_quietly(struct record *record, struct folder *folde
 {
     struct error error;
     bool sealed = judge_and_seal(record, folder, &error);
+    for (size_t i = 0; i < record->judgement.objections.count; i++)
+        message_note(record->judgement.objections.items[i]);
+    for (size_t i = 0; i < record->warnings.count; i++)
+        message_note(record->warnings.items[i]);
     return end(record, sealed, &error);
 }

@@ -5,12 +5,9 @@
 #include "reports/record/file.h"
 #include "rig/store/recordings.h"
 
-static bool check_finished(const struct record *record, const char *folder, struct error *error)
+bool finished_run_check(const struct record *record, const char *folder, struct error *error)
 {
-    if (record->kind != RECORD_VALIDATION)
-        return FAIL(error, "%s: not a validation run; name a folder that 'pulserig run' made",
-                    folder);
-    if (record->measurement_count < record->planned_measurements || record_was_stopped(record))
+    if (!record_is_complete(record))
         return FAIL(error, "%s: the run is not complete; finish it with --resume", folder);
 
     struct verification verification;
@@ -29,7 +26,12 @@ static bool check_finished(const struct record *record, const char *folder, stru
 struct record *finished_run_load(const char *folder, struct error *error)
 {
     struct record *record = record_load(folder, error);
-    if (record && check_finished(record, folder, error))
+    if (!record)
+        return NULL;
+    if (record->kind != RECORD_VALIDATION)
+        error_set(error, "%s: not a validation run; name a folder that 'pulserig run' made",
+                  folder);
+    else if (finished_run_check(record, folder, error))
         return record;
     record_free(record);
     return NULL;

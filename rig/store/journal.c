@@ -88,6 +88,11 @@ struct entries journal_read(struct folder *folder, struct pool *pool)
     return entries;
 }
 
+void journal_rewind(struct folder *folder)
+{
+    folder->journal_read = 0;
+}
+
 void journal_remove(struct folder *folder)
 {
     unlinkat(folder->descriptor, JOURNAL_FILE, 0);

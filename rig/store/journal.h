@@ -16,6 +16,8 @@ struct entries {
 
 // The entries that are new since the last call. A line torn by a crash is passed over.
 struct entries journal_read(struct folder *folder, struct pool *pool);
+// The next read starts from the beginning again.
+void journal_rewind(struct folder *folder);
 // Once results.json holds it all.
 void journal_remove(struct folder *folder);
 
