@@ -12,6 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -20,9 +21,8 @@
 enum {
     KEPT_ERROR_BYTES = 2000, // a plausible length for the end of a traceback
     READ_BYTES = 1 << 14,
-    POLL_MS = 20,       // between looks at a silent child, and so the grain of its time limit
-    EXIT_POLL_MS = 1,   // a child that has closed both pipes is most likely about to end
-    EXIT_NOT_RUN = 127, // as the shell reports a command that it cannot find
+    POLL_MS = 20,     // between looks at a silent child, and so the grain of its time limit
+    EXIT_POLL_MS = 1, // a child that has closed both pipes is most likely about to end
 };
 enum { READ_END, WRITE_END };                 // of a pipe
 enum { OUTPUT_PIPE, ERROR_PIPE, PIPE_COUNT }; // from the child
@@ -48,6 +48,9 @@ static void become_child(int output, int errors, struct process_limits limits)
     const int handled[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE, SIGXFSZ, SIGSEGV};
     for (size_t i = 0; i < COUNT_OF(handled); i++)
         signal(handled[i], SIG_DFL);
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
     dup2(open("/dev/null", O_RDONLY), STDIN_FILENO);
     dup2(output, STDOUT_FILENO);
     dup2(errors, STDERR_FILENO);
@@ -119,13 +122,22 @@ static void collect(pid_t child, struct pollfd pipes[PIPE_COUNT], struct process
     }
 }
 
+static void blame_computer(struct process_result *result, const char *what, int cause)
+{
+    result->computer_failed = true;
+    snprintf(result->failure, sizeof result->failure, "%s: %s", what, strerror(cause));
+}
+
 static void reap(pid_t child, struct process_result *result)
 {
     int status = 0;
     kill(-child, SIGKILL); // and whatever it started
     kill(child, SIGKILL);
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
-        continue;
+    pid_t reaped = waitpid(child, &status, 0);
+    while (reaped < 0 && errno == EINTR)
+        reaped = waitpid(child, &status, 0);
+    if (reaped < 0)
+        blame_computer(result, "left no exit status", errno);
     if (result->failure[0])
         return;
     if (WIFSIGNALED(status))
@@ -152,6 +164,14 @@ struct process_result process_call(int (*work)(const void *), const void *contex
     buffer_put(&result.errors, "");
     fflush(NULL); // or the child would print the parent's pending output again
 
+    // Where the child says why it could not start. An exec unmaps it, so the program cannot write
+    // there, whereas it could give any exit status.
+    int *start_errno =
+        mmap(NULL, sizeof *start_errno, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (start_errno == MAP_FAILED) {
+        blame_computer(&result, "could not start", errno);
+        return result;
+    }
     int output[2] = {-1, -1};
     int errors[2] = {-1, -1};
     pid_t child = -1;
@@ -160,11 +180,13 @@ struct process_result process_call(int (*work)(const void *), const void *contex
     if (child == 0) {
         become_child(output[WRITE_END], errors[WRITE_END], limits);
         int status = work(context);
+        if (status == PROCESS_NOT_STARTED)
+            *start_errno = errno;
         fflush(NULL);
         _exit(status);
     }
     if (child < 0)
-        snprintf(result.failure, sizeof result.failure, "could not start: %s", strerror(errno));
+        *start_errno = errno;
     close(output[WRITE_END]);
     close(errors[WRITE_END]);
 
@@ -176,6 +198,9 @@ struct process_result process_call(int (*work)(const void *), const void *contex
         collect(child, pipes, limits, &result);
         reap(child, &result);
     }
+    if (*start_errno != 0)
+        blame_computer(&result, "could not start", *start_errno);
+    munmap(start_errno, sizeof *start_errno);
     close(pipes[OUTPUT_PIPE].fd);
     close(pipes[ERROR_PIPE].fd);
     keep_end(&result.errors, KEPT_ERROR_BYTES);
@@ -188,13 +213,14 @@ static int run_shell(const void *context)
     if (call->variable)
         setenv(call->variable, call->value, 1);
     if (call->folder && chdir(call->folder) != 0) {
+        int cause = errno;
         perror(call->folder);
-        return EXIT_NOT_RUN;
+        errno = cause;
+        return PROCESS_NOT_STARTED;
     }
     // After the script come its $0 and $1.
     execl("/bin/sh", "sh", "-c", call->command, "sh", call->argument, (char *)NULL);
-    perror(call->folder ? call->folder : "/bin/sh");
-    return EXIT_NOT_RUN;
+    return PROCESS_NOT_STARTED;
 }
 
 struct process_result process_shell(struct shell_call call, struct process_limits limits)

@@ -13,9 +13,13 @@ struct process_limits {
 struct process_result {
     struct buffer output, errors; // never NULL; only the end of a long standard error is kept
     char failure[160];            // empty after a clean exit
+    bool computer_failed; // it could not start, or its end was lost: no fault of the program's
 };
 
-// `work` runs in the child, with no input, and returns its exit status.
+enum { PROCESS_NOT_STARTED = -1 };
+
+// `work` runs in the child, with no input. It returns its exit status, or PROCESS_NOT_STARTED with
+// errno set.
 struct process_result process_call(int (*work)(const void *), const void *context,
                                    struct process_limits limits);
 struct shell_call {

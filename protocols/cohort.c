@@ -11,8 +11,11 @@
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sort_double.h>
 
-#define USUAL_REACH_SD 2.5 // of a stated distribution whose ends are not stated
-#define LEAST_SD 1e-9      // stands in for 0, which GSL would divide by
+#define USUAL_REACH_SD 2.5       // of a stated distribution whose ends are not stated
+#define LEAST_SD 1e-9            // stands in for 0, which GSL would divide by
+#define MOST_MEAN_SHIFT_MMHG 2.0 // of a stated DBP; small beside the 5 that a device's mean may err
+#define ROUNDING_MMHG 0.05       // a subject's pressures are rounded to 0.1
+#define USUAL_LEAST_PULSE_MMHG 25.0
 
 enum trait { SBP, DBP, PULSE, SHAPE, STIFFNESS, POISSON, TRAIT_COUNT };
 
@@ -94,25 +97,93 @@ static double rounded(double value, double steps_per_unit)
     return round(value * steps_per_unit) / steps_per_unit;
 }
 
+// ---- Stated values ----
+
+// A run's own protocol.yaml spells the defaults out, so they do not count as stated.
+static bool is_stated(struct spread spread, struct spread usual)
+{
+    return spread.mean != usual.mean || spread.sd != usual.sd || spread.min != usual.min ||
+           spread.max != usual.max;
+}
+
+struct pulse_bounds {
+    double least_mmhg, most_mmhg; // of SBP less DBP
+};
+
+static double bounded_dbp(double sbp, double dbp, struct pulse_bounds bounds)
+{
+    return fmax(clamp(dbp, sbp - bounds.most_mmhg, sbp - bounds.least_mmhg), LOWEST_DBP);
+}
+
+static const char *remedy_for_shift(double shift_mmhg)
+{
+    if (shift_mmhg > 0)
+        return "raise max_pulse_pressure, or change sbp or dbp";
+    return "lower min_pulse_pressure, or change sbp or dbp";
+}
+
+static void check_dbp_kept(struct section cohort, struct spread stated,
+                           double *const drawn[TRAIT_COUNT], size_t count,
+                           struct pulse_bounds bounds)
+{
+    double mean_shift_mmhg = 0;
+    for (size_t i = 0; i < count; i++) {
+        double dbp = bounded_dbp(drawn[SBP][i], drawn[DBP][i], bounds);
+        double shift_mmhg = dbp - drawn[DBP][i];
+        mean_shift_mmhg += shift_mmhg / (double)count;
+        if (dbp >= stated.min - ROUNDING_MMHG && dbp <= stated.max + ROUNDING_MMHG)
+            continue;
+        config_fail(cohort, "dbp",
+                    "a pulse pressure of %g to %g would move it from %.1f to %.1f at an SBP of "
+                    "%.1f, outside what is stated; %s",
+                    bounds.least_mmhg, bounds.most_mmhg, drawn[DBP][i], dbp, drawn[SBP][i],
+                    remedy_for_shift(shift_mmhg));
+        return;
+    }
+    if (fabs(mean_shift_mmhg) > MOST_MEAN_SHIFT_MMHG)
+        config_fail(cohort, "dbp", "a pulse pressure of %g to %g would move its mean by %+.1f; %s",
+                    bounds.least_mmhg, bounds.most_mmhg, mean_shift_mmhg,
+                    remedy_for_shift(mean_shift_mmhg));
+}
+
+static void check_least_pulse_kept(struct section cohort, double lowest_sbp, double least_mmhg)
+{
+    if (least_mmhg != USUAL_LEAST_PULSE_MMHG &&
+        lowest_sbp - least_mmhg < LOWEST_DBP - ROUNDING_MMHG)
+        config_fail(cohort, "min_pulse_pressure",
+                    "%g would need a DBP below %g at an SBP of %.1f; lower it, or raise sbp",
+                    least_mmhg, (double)LOWEST_DBP, lowest_sbp);
+}
+
+// ---- The cohort ----
+
 void read_cohort(struct plan *plan, struct section cohort)
 {
     size_t count = config_whole(cohort, "count", 85, 1, PLAN_MOST_SUBJECTS);
     double correlation = config_number(cohort, "correlation", 0.8, 0, 1); // of SBP with DBP
-    double least = config_number(cohort, "min_pulse_pressure", 25, LEAST_PULSE_PRESSURE, 200);
+    double least = config_number(cohort, "min_pulse_pressure", USUAL_LEAST_PULSE_MMHG,
+                                 LEAST_PULSE_PRESSURE, 200);
     double most = config_number(cohort, "max_pulse_pressure", fmax(least, 100), least, 300);
+    struct pulse_bounds bounds = {.least_mmhg = least, .most_mmhg = most};
     struct subject common = {0};
     read_conditions(&common, cohort);
 
+    struct spread spreads[TRAIT_COUNT];
     double *drawn[TRAIT_COUNT];
     draw_scores(drawn, count, plan->seed, correlation);
-    for (enum trait trait = 0; trait < TRAIT_COUNT; trait++)
-        stratify(drawn[trait], count, read_spread(cohort, adults[trait]));
+    for (enum trait trait = 0; trait < TRAIT_COUNT; trait++) {
+        spreads[trait] = read_spread(cohort, adults[trait]);
+        stratify(drawn[trait], count, spreads[trait]);
+    }
+    if (is_stated(spreads[DBP], adults[DBP]))
+        check_dbp_kept(cohort, spreads[DBP], drawn, count, bounds);
+    check_least_pulse_kept(cohort, series_min(drawn[SBP], count), least);
 
     for (size_t i = 0; i < count && !config_failed(cohort); i++) {
         char id[32];
         snprintf(id, sizeof id, "c%03zu", i + 1);
         double sbp = drawn[SBP][i];
-        double dbp = fmax(clamp(drawn[DBP][i], sbp - most, sbp - least), LOWEST_DBP);
+        double dbp = bounded_dbp(sbp, drawn[DBP][i], bounds);
         // Rounded, so that the last digits of a library's arithmetic change no subject.
         struct subject *subject = plan_add_subject(plan, &common, id);
         subject->pulse.sbp = rounded(sbp, 10);

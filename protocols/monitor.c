@@ -34,7 +34,6 @@ static void read_device(struct monitor_plan *monitor, struct section section)
     free(beside);
 }
 
-// The default limits are those commonly quoted from IEC 80601-2-30 and OIML R 149.
 static void read_step(struct pneumatic_step *step, struct section section)
 {
     static const double usual_points[] = {50, 100, 150, 200, 250};
@@ -44,8 +43,9 @@ static void read_step(struct pneumatic_step *step, struct section section)
         .line = section.line};
     switch (step->test) {
     case TEST_MANOMETER:
-        step->limit = config_number(section, "max_error", 3, 0, 50);
-        step->second_limit = config_number(section, "max_error_percent", 2, 0, 50);
+        step->limit = config_number(section, "max_error", PLAN_MANOMETER_MMHG, 0, 50);
+        step->second_limit =
+            config_number(section, "max_error_percent", PLAN_MANOMETER_PERCENT, 0, 50);
         step->mmhg_count = config_numbers(section, "at", step->mmhg, PLAN_MOST_HOLDS, 20, 330);
         if (!step->mmhg_count) {
             memcpy(step->mmhg, usual_points, sizeof usual_points);
@@ -54,25 +54,26 @@ static void read_step(struct pneumatic_step *step, struct section section)
         }
         break;
     case TEST_LEAK:
-        step->limit = config_number(section, "max_mmhg_min", 6, 0, 600);
-        step->mmhg[0] = config_number(section, "at", 200, 20, 330);
+        step->limit = config_number(section, "max_mmhg_min", PLAN_LEAK_MMHG_MIN, 0, 600);
+        step->mmhg[0] = config_number(section, "at", PLAN_LEAK_AT_MMHG, 20, 330);
         step->duration_s = config_number(section, "duration_s", 60, 5, 150);
         break;
     case TEST_DEFLATION_RATE:
-        step->second_limit = config_number(section, "min_mmhg_s", 2, 0, 50);
-        step->limit = config_number(section, "max_mmhg_s", 4, step->second_limit, 50);
+        step->second_limit = config_number(section, "min_mmhg_s", PLAN_SLOWEST_MMHG_S, 0, 50);
+        step->limit =
+            config_number(section, "max_mmhg_s", PLAN_FASTEST_MMHG_S, step->second_limit, 50);
         break;
     case TEST_EXHAUST:
-        step->limit = config_number(section, "max_s", 10, 0.1, 60);
-        step->mmhg[0] = config_number(section, "from", 260, 50, 330);
+        step->limit = config_number(section, "max_s", PLAN_EXHAUST_S, 0.1, 60);
+        step->mmhg[0] = config_number(section, "from", PLAN_EXHAUST_FROM_MMHG, 50, 330);
         break;
     case TEST_CUT_OFF:
-        step->limit = config_number(section, "max", 300, 50, 330);
+        step->limit = config_number(section, "max", PLAN_CUT_OFF_MMHG, 50, 330);
         step->mmhg[0] = step->limit;
         break;
     case TEST_TIME_INFLATED:
     default:
-        step->limit = config_number(section, "max_s", 180, 10, 600);
+        step->limit = config_number(section, "max_s", PLAN_INFLATED_S, 10, 600);
     }
 }
 

@@ -28,6 +28,8 @@ struct subject {
 
 enum profile_kind { PROFILE_DEFLATE, PROFILE_STEPPED, PROFILE_INFLATE, PROFILE_HOLD };
 
+#define PLAN_RATE_MMHG_S 3.0 // the default, and the usual rate of a measurement
+
 struct cuff_profile {
     enum profile_kind kind;
     double rate_mmhg_s, step_mmhg;
@@ -44,10 +46,12 @@ double cuff_profile_highest_mmhg(const struct cuff_profile *profile);
 
 #define PLAN_TRACKING_MMHG 1.5      // the default limit, RMS and in SBP and DBP
 #define PLAN_CUFF_RATE_PERCENT 20.0 // the default limit: 2.4 to 3.6 mmHg/s at the usual 3
+#define PLAN_ENVELOPE_PERCENT 15.0  // ENVREASON
 
 struct tracking_limits {
     double rmse, sbp, dbp;
     double cuff_rate_percent; // over any 4 s of the sweep
+    double envelope_percent;  // of a virtual artery, as a share of its peak
     unsigned retries;
 };
 
@@ -76,6 +80,19 @@ enum pneumatic_test {
     PNEUMATIC_TEST_COUNT
 };
 extern const char *const pneumatic_test_names[PNEUMATIC_TEST_COUNT + 1];
+
+// The defaults, as commonly quoted from IEC 80601-2-30 and OIML R 149.
+#define PLAN_MANOMETER_MMHG 3.0
+#define PLAN_MANOMETER_PERCENT 2.0
+#define PLAN_LEAK_MMHG_MIN 6.0
+#define PLAN_LEAK_AT_MMHG 200.0
+#define PLAN_EXHAUST_S 10.0
+#define PLAN_EXHAUST_FROM_MMHG 260.0
+#define PLAN_CUT_OFF_MMHG 300.0
+#define PLAN_INFLATED_S 180.0
+// Those of the deflation rate are only custom: a third either side of the usual 3 mmHg/s.
+#define PLAN_SLOWEST_MMHG_S 2.0
+#define PLAN_FASTEST_MMHG_S 4.0
 
 #define PLAN_CUT_OFF_EXCESS_MMHG 5.0 // how far past its limit the over-pressure test goes
 

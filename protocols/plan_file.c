@@ -26,7 +26,7 @@ static void read_holds(struct cuff_profile *cuff, struct section section)
 
 static void read_sweep(struct cuff_profile *cuff, struct section section)
 {
-    cuff->rate_mmhg_s = config_number(section, "rate_mmhg_s", 3, 1, 12);
+    cuff->rate_mmhg_s = config_number(section, "rate_mmhg_s", PLAN_RATE_MMHG_S, 1, 12);
     cuff->top_mmhg = config_number(section, "top", NO_DEFAULT, 60, 330);
     cuff->bottom_mmhg = config_number(section, "bottom", NO_DEFAULT, 10, 150);
     if (cuff->top_mmhg < cuff->bottom_mmhg + LEAST_SWEEP_MMHG)
@@ -64,6 +64,8 @@ static void read_tracking(struct plan *plan, struct section root)
     limits->dbp = config_number(section, "dbp", usual_mmhg, 0.01, LOOSEST_TRACKING_MMHG);
     limits->cuff_rate_percent =
         config_added_number(section, "cuff_rate_percent", PLAN_CUFF_RATE_PERCENT, 1, 1000);
+    limits->envelope_percent =
+        config_added_number(section, "envelope_percent", PLAN_ENVELOPE_PERCENT, 0.1, 1000);
     limits->retries = config_whole(section, "retries", 1, 0, 10);
     config_whole(section, "failures", 0, 0, PLAN_MOST_MEASUREMENTS); // for the verdict
 }

@@ -33,8 +33,7 @@ static int start_host(const void *context)
     const struct plugin_call *call = context;
     execl("/proc/self/exe", "pulserig", PLUGIN_HOST_COMMAND, call->spec, call->rate_hz,
           call->samples_path, (char *)NULL);
-    perror("/proc/self/exe");
-    return EXIT_FAILURE;
+    return PROCESS_NOT_STARTED;
 }
 
 static struct process_result run_library(const struct estimator_spec *spec, double rate_hz,
@@ -65,6 +64,16 @@ static struct process_result run_command(const struct estimator_spec *spec, cons
     struct process_result result = process_shell(call, limits_of(spec));
     free(parameters);
     return result;
+}
+
+static bool computer_failure(const struct estimator_spec *spec, const struct process_result *result,
+                             struct error *error)
+{
+    return FAIL(error,
+                "the process for %s %s; that is no fault of the estimator's, so check this "
+                "computer's limits on processes, files and memory%s%s",
+                spec->use, result->failure, result->errors.length > 0 ? ", and " : "",
+                text_trim(result->errors.text));
 }
 
 // ---- Checking ----
@@ -98,7 +107,9 @@ static bool check_library(const struct estimator_spec *spec, struct error *error
 {
     struct process_result result = run_library(spec, 0, NULL);
     bool loads = result.failure[0] == '\0';
-    if (!loads)
+    if (result.computer_failed)
+        computer_failure(spec, &result, error);
+    else if (!loads)
         error_set(
             error,
             "%s will not load: %s; build it with 'cc -shared -fPIC' against pulserig_estimator.h",
@@ -167,21 +178,36 @@ static struct answer answer_from_child(const struct process_result *result, size
     return answer;
 }
 
+// Whether what the child did is the estimator's own doing.
+static bool estimator_had_its_turn(const struct estimator_spec *spec,
+                                   const struct process_result *result, struct error *error)
+{
+    if (result->computer_failed)
+        return computer_failure(spec, result, error);
+    // A host that ends early may never have reached the library. It did when it was checked, so if
+    // it cannot now, the computer has changed.
+    if (estimator_is_library(spec) && text_starts(result->failure, "exited"))
+        return check_library(spec, error);
+    return true;
+}
+
 static bool run_in_folder(const char *folder, const struct estimator_spec *spec,
                           const struct device_view *view, csv_writer *write_csv,
                           struct answer *answer, struct error *error)
 {
     bool library = estimator_is_library(spec);
     char *path = path_join(folder, library ? "samples" : "recording.csv");
-    bool written = write_input(path, spec, view, write_csv, error);
-    if (written) {
+    bool ran = write_input(path, spec, view, write_csv, error);
+    if (ran) {
         struct process_result result =
             library ? run_library(spec, view->rate_hz, path) : run_command(spec, path);
-        *answer = answer_from_child(&result, view->count);
+        ran = estimator_had_its_turn(spec, &result, error);
+        if (ran)
+            *answer = answer_from_child(&result, view->count);
         process_result_free(&result);
     }
     free(path);
-    return written;
+    return ran;
 }
 
 bool estimator_run(const struct estimator_spec *spec, const struct device_view *view,

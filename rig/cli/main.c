@@ -16,6 +16,7 @@
 
 #include <gsl/gsl_errno.h>
 #include <malloc.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -166,10 +167,21 @@ static void keep_freed_memory(void)
 #endif
 }
 
+// Both are inherited. With SIGCHLD ignored, the kernel throws each child's exit status away, and
+// with signals blocked, nothing could interrupt a run.
+static void reset_signals(void)
+{
+    signal(SIGCHLD, SIG_DFL);
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+}
+
 int main(int count, char *words[])
 {
     gsl_set_error_handler_off(); // it would abort; every caller checks its own result
     keep_freed_memory();
+    reset_signals();
     if (count < 2) {
         print_overview(stderr);
         return EXIT_BAD_INPUT;

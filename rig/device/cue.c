@@ -76,6 +76,12 @@ static void end_helper(struct cue *cue)
         error_set(&cue->failure, "%s", reply + 1);
         return;
     }
+    if (reply[0] != REPLY_OUTPUT) {
+        if (cue->given)
+            error_set(&cue->failure, "the process that runs the monitor's command died; check this "
+                                     "computer's memory, and continue with --resume");
+        return;
+    }
     const char *output = text_trim(reply);
     if (cue->action == CUE_READ_MANOMETER && !text_number(output, &cue->mmhg))
         error_set(&cue->failure,

@@ -16,6 +16,11 @@ bool monitor_command_succeeded(const char *command, const struct process_result 
 {
     if (result->failure[0] == '\0')
         return true;
+    if (result->computer_failed)
+        return FAIL(error,
+                    "the monitor's command '%s' %s; check monitor.folder, and this computer's "
+                    "limits on processes, files and memory",
+                    command, result->failure);
     return FAIL(error, "the monitor's command '%s' %s%s%s; try it by hand", command,
                 result->failure, result->errors.length > 0 ? ": " : "",
                 text_trim(result->errors.text));

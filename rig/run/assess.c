@@ -62,11 +62,11 @@ void assess_tracking(struct tracking *tracking, const struct recording *recordin
 
 // ---- The cuff ----
 
-double assess_cuff_rate(const struct recording *recording, struct span sweep)
+double assess_cuff_slope(const struct recording *recording, struct span sweep)
 {
     const struct signal *cuff = cuff_of(recording);
     struct line line = series_line(NULL, cuff->values + sweep.from, span_length(sweep));
-    return fabs(line.slope) * cuff->rate_hz;
+    return line.slope * cuff->rate_hz;
 }
 
 void assess_sweep(struct sweep_figures *figures, const struct recording *recording,
@@ -77,7 +77,7 @@ void assess_sweep(struct sweep_figures *figures, const struct recording *recordi
     figures->to_s = (double)sweep.to / rate_hz;
     if (profile && profile->kind == PROFILE_HOLD)
         return;
-    figures->rate_mmhg_s = assess_cuff_rate(recording, sweep);
+    figures->rate_mmhg_s = fabs(assess_cuff_slope(recording, sweep));
     if (profile)
         figures->rate_error_percent = 100 * (figures->rate_mmhg_s / profile->rate_mmhg_s - 1);
 }
@@ -178,5 +178,20 @@ bool assess_is_scorable(const struct measurement *measurement, const struct trac
     // Under a virtual artery no beats are counted, and NaN is not too few.
     if (measurement->reference.beats < LEAST_REFERENCE_BEATS)
         return FAIL(why, "the catheter showed too few beats for a reference");
+    return true;
+}
+
+bool assess_kept_envelope(const struct virtual_envelope *envelope, double limit_percent,
+                          struct error *why)
+{
+    if (isnan(envelope->error_percent))
+        return FAIL(why, "the virtual artery's envelope could not be measured; look for a loose "
+                         "cuff, or a sweep too short or too fast to show it");
+    if (envelope->error_percent > limit_percent)
+        return FAIL(why,
+                    "the virtual artery's envelope was off by %.1f %% of its peak, past the limit "
+                    "of %g; characterise again if the tube or the cuff was changed, or raise "
+                    "tracking.envelope_percent",
+                    envelope->error_percent, limit_percent);
     return true;
 }

@@ -13,8 +13,8 @@ void assess_reference(struct reference *reference, const struct recording *recor
 // The error, RMS and in SBP and DBP.
 void assess_tracking(struct tracking *tracking, const struct recording *recording);
 
-// The slope of the line through the cuff's pressure, positive either way.
-double assess_cuff_rate(const struct recording *recording, struct span sweep);
+// The slope of the line through the cuff's pressure, in mmHg/s.
+double assess_cuff_slope(const struct recording *recording, struct span sweep);
 // Its ends and its rate. `profile` is NULL for a monitor's own sweep.
 void assess_sweep(struct sweep_figures *figures, const struct recording *recording,
                   struct span sweep, const struct cuff_profile *profile);
@@ -30,5 +30,8 @@ struct span assess_monitor_sweep(const struct recording *recording, struct span 
 // False, with the reason, if the rig did too badly for the measurement to be scored.
 bool assess_is_scorable(const struct measurement *measurement, const struct tracking_limits *limits,
                         struct error *why);
+// The same for a virtual artery's envelope, in a measurement that should show one.
+bool assess_kept_envelope(const struct virtual_envelope *envelope, double limit_percent,
+                          struct error *why);
 
 #endif

@@ -232,13 +232,30 @@ static const char *failure_hint(const struct attempt *attempt)
            "tracking.rmse";
 }
 
+static bool must_show_envelope(const struct attempt *attempt)
+{
+    const struct plan *plan = &attempt->run->plan;
+    const struct virtual_envelope *envelope = attempt->measurement->virtual_envelope;
+    if (!envelope)
+        return false;
+    if (!plan->monitor.present)
+        return plan->cuff.kind != PROFILE_HOLD;
+    // A monitor that ran no proper cycle may leave none to measure, and that is its own refusal.
+    return !listen_refusal(&attempt->play->listen) || !isnan(envelope->error_percent);
+}
+
 static bool is_scorable(const struct attempt *attempt, struct error *why)
 {
     const struct tracking_limits *limits = &attempt->run->plan.tracking;
     if (!attempt->play->settled)
         return FAIL(why, "the waveform did not settle within the limit of %g mmHg RMS",
                     limits->rmse);
-    return assess_is_scorable(attempt->measurement, limits, why);
+    if (!assess_is_scorable(attempt->measurement, limits, why))
+        return false;
+    if (!must_show_envelope(attempt))
+        return true;
+    return assess_kept_envelope(attempt->measurement->virtual_envelope, limits->envelope_percent,
+                                why);
 }
 
 // Makes the recording and the measurement. A waveform that never settled had no cuff cycle, so its

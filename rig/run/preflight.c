@@ -4,6 +4,7 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "estimator/host/host.h"
+#include "rig/run/ignored.h"
 #include "rig/run/stimulus.h"
 #include "rig/tasks/cuff_cycle.h"
 
@@ -224,6 +225,7 @@ bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight 
     add_estimators_channels(plan);
     if (!check_channels(plan, rig, error) || !check_monitor(plan, rig, error))
         return false;
+    ignored_warn(plan, rig, result->pool, &result->warnings);
     struct extremes extremes = {.highest_sbp = 0, .lowest_dbp = INFINITY};
     if (!check_subjects(plan, rig, result, &extremes, error))
         return false;

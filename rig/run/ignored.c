@@ -1,0 +1,114 @@
+// A run's own protocol.yaml spells every default out, so only a value that differs counts as
+// stated.
+#include "rig/run/ignored.h"
+
+#include "common/memory.h"
+
+#include <math.h>
+
+struct review {
+    const struct plan *plan;
+    const struct rig *rig;
+    struct pool *pool;
+    struct texts *warnings;
+};
+
+// ---- Of subjects ----
+
+static bool arm_is_fixed(const struct review *review)
+{
+    return !review->rig->driver->sets_arm;
+}
+
+static bool states_tissue(const struct subject *subject)
+{
+    return subject->arm.stiffness != 1 || !isnan(subject->arm.poisson);
+}
+
+static bool loses_motion(const struct review *review, const struct subject *subject)
+{
+    return subject->arm.motion.kind != MOTION_NONE && !rig_has_line(review->rig, LINE_MOTION);
+}
+
+static bool loses_tissue(const struct review *review, const struct subject *subject)
+{
+    return states_tissue(subject) && arm_is_fixed(review) && !review->plan->virtual_artery;
+}
+
+static bool loses_tissue_to_recording(const struct review *review, const struct subject *subject)
+{
+    (void)review;
+    return states_tissue(subject) && subject->oscillations.path;
+}
+
+static bool loses_hold_down(const struct review *review, const struct subject *subject)
+{
+    return subject->arm.hold_down_mmhg != 0 && arm_is_fixed(review);
+}
+
+static const struct {
+    bool (*applies)(const struct review *review, const struct subject *subject);
+    const char *what, *why;
+} losses[] = {
+    {loses_motion, "motion",
+     "the rig has no motion line; add one under daq.outputs, or move the arm by hand"},
+    {loses_tissue, "stiffness and poisson",
+     "a real arm has only its own; a virtual artery can play them"},
+    {loses_tissue_to_recording, "stiffness and poisson",
+     "recorded oscillations are played as they are"},
+    {loses_hold_down, "hold_down_offset", "a real tonometer is pressed down by hand"},
+};
+
+static void review_subjects(const struct review *review)
+{
+    const struct plan *plan = review->plan;
+    for (size_t k = 0; k < COUNT_OF(losses); k++) {
+        size_t count = 0;
+        for (size_t i = 0; i < plan->subject_count; i++)
+            if (losses[k].applies(review, &plan->subjects[i]))
+                count++;
+        if (count > 0)
+            texts_add(review->pool, review->warnings,
+                      "%s will not be played for %zu of %zu subjects, since %s", losses[k].what,
+                      count, plan->subject_count, losses[k].why);
+    }
+}
+
+// ---- Of the protocol as a whole ----
+
+static void warn(const struct review *review, const char *key, const char *why)
+{
+    texts_add(review->pool, review->warnings, "%s has no effect, since %s; remove it", key, why);
+}
+
+static bool states_sweep(const struct cuff_profile *cuff)
+{
+    if (cuff->kind != PROFILE_DEFLATE || cuff->rate_mmhg_s != PLAN_RATE_MMHG_S)
+        return true;
+    return !isnan(cuff->top_mmhg) || !isnan(cuff->bottom_mmhg) || cuff->calibration;
+}
+
+static void review_keys(const struct review *review)
+{
+    const struct plan *plan = review->plan;
+    const struct monitor_plan *monitor = &plan->monitor;
+    if (monitor->present && states_sweep(&plan->cuff))
+        warn(review, "the cycle under cuff", "the monitor runs its own");
+    if (monitor->read_command && monitor->source != SOURCE_COMMAND)
+        warn(review, "monitor.read_command", "monitor.reading names another source");
+
+    bool rig_sweeps = !monitor->present && plan->cuff.kind != PROFILE_HOLD;
+    if (!rig_sweeps && plan->tracking.cuff_rate_percent != PLAN_CUFF_RATE_PERCENT)
+        warn(review, "tracking.cuff_rate_percent", "the rig makes no sweep");
+    bool has_envelope = plan->virtual_artery && (monitor->present || rig_sweeps);
+    if (!has_envelope && plan->tracking.envelope_percent != PLAN_ENVELOPE_PERCENT)
+        warn(review, "tracking.envelope_percent", "no virtual artery is swept");
+}
+
+void ignored_warn(const struct plan *plan, const struct rig *rig, struct pool *pool,
+                  struct texts *warnings)
+{
+    struct review review = {.plan = plan, .rig = rig, .pool = pool, .warnings = warnings};
+    review_subjects(&review);
+    review_keys(&review);
+}
