@@ -27,6 +27,7 @@ SHIPPED := $(sort $(wildcard protocols/*.yaml rig/examples/*.yaml estimator/exam
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) $(BUILD)/shipped_files.o
 MAIN := $(BUILD)/rig/cli/main.o
 CORE := $(filter-out $(MAIN),$(OBJECTS))
+COMMIT := $(shell sh common/commit.sh Makefile $(FOLDERS))
 
 .PHONY: all demo run-demo clean
 .DELETE_ON_ERROR:
@@ -40,7 +41,13 @@ $(BUILD)/%.o: %.c | $(BUILD)/libraries-found
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(CC) $(LANGUAGE) $(INCLUDES) $(WARNINGS) $(if $(filter tests/%,$<),,$(SOURCE_WARNINGS)) \
-		$(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+		$(DEFINES) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+# An empty file is named after the commit, so that another commit rebuilds this one object.
+$(BUILD)/common/version.o: DEFINES := $(if $(COMMIT),-DPULSERIG_COMMIT='"$(COMMIT)"')
+$(BUILD)/common/version.o: $(BUILD)/commit-$(COMMIT)
+$(BUILD)/commit-$(COMMIT): | $(BUILD)/libraries-found
+	@rm -f $(BUILD)/commit-* && touch $@
 
 $(BUILD)/shipped_files.o: $(SHIPPED) protocols/embed.sh | $(BUILD)/libraries-found
 	@sh protocols/embed.sh $(SHIPPED) | $(CC) $(LANGUAGE) $(INCLUDES) $(CFLAGS) -x c -c -o $@ -

@@ -14,6 +14,7 @@
 
 #define LEAST_SWEEP_MMHG 40 // any less could not span a pulse
 #define LOOSEST_TRACKING_MMHG 100
+#define MOST_INSTRUMENTS 50 // a page of the report
 
 static void read_holds(struct cuff_profile *cuff, struct section section)
 {
@@ -107,6 +108,25 @@ static void read_device(struct section root)
         config_text(device, details[i], NULL);
 }
 
+// Nor for these, which leave no key unless they are given.
+static void read_report(struct section root)
+{
+    if (!config_has(root, "report"))
+        return;
+    struct section report = config_section(root, "report");
+    config_text(report, "number", NULL);
+    config_text(report, "laboratory", NULL);
+    size_t count = config_count(report, "instruments", MOST_INSTRUMENTS);
+    for (size_t i = 0; i < count; i++) {
+        const char *instrument = config_item_text(report, "instruments", i);
+        if (instrument)
+            settings_append_text(report.used, "instruments", instrument);
+        else
+            config_fail(report, "instruments",
+                        "each must be plain text; put one that has a colon in quotes");
+    }
+}
+
 static void read_heading(struct plan *plan, struct section root,
                          const struct plan_overrides *overrides)
 {
@@ -115,6 +135,7 @@ static void read_heading(struct plan *plan, struct section root,
     if (overrides->operator_name)
         settings_put_text(root.used, "operator", overrides->operator_name);
     read_device(root);
+    read_report(root);
     plan->seed = config_whole(root, "seed", 1, 0, UINT32_MAX);
     if (overrides->has_seed) {
         plan->seed = overrides->seed;

@@ -12,6 +12,7 @@
 // Small errors, and a narrow range of pressures, must still look small.
 #define LEAST_REACH_MMHG 5.0
 #define IDENTITY_MARGIN_MMHG 3.0
+#define LEAST_SLOPE 0.0005 // any less is printed as zero, and may be the arithmetic's own
 enum { MOST_BINS = 30, MOST_ROWS = 24 };
 
 // ---- Plots ----
@@ -57,18 +58,18 @@ static struct chart *titled_chart(struct document *document, const struct cloud 
 static void plot_bland_altman(struct document *document, const struct cloud *cloud)
 {
     struct chart *chart =
-        titled_chart(document, cloud, "Bland-Altman", "mean of device and reference, mmHg",
-                     "device \u2212 reference, mmHg");
+        titled_chart(document, cloud, "Bland-Altman, with 95 % limits",
+                     "mean of device and reference, mmHg", "device \u2212 reference, mmHg");
     chart_series(chart, SERIES_POINTS, NULL, cloud->level, cloud->error, cloud->count);
     double middle = series_mean(cloud->level, cloud->count);
     chart_include(chart, middle - LEAST_REACH_MMHG, -LEAST_REACH_MMHG);
     chart_include(chart, middle + LEAST_REACH_MMHG, LEAST_REACH_MMHG);
-    double mean = cloud->agreement->mean;
+    double bias = cloud->agreement->bias.value; // of plain errors, as the points are
     double upper = cloud->agreement->upper.value;
     double lower = cloud->agreement->lower.value;
-    chart_rule(chart, ALONG_Y, mean, false, "mean %.1f", round_half_away(mean, 1));
-    chart_rule(chart, ALONG_Y, upper, true, "+1.96 SD %.1f", upper);
-    chart_rule(chart, ALONG_Y, lower, true, "\u22121.96 SD %.1f", lower);
+    chart_rule(chart, ALONG_Y, bias, false, "bias %.1f", round_half_away(bias, 1));
+    chart_rule(chart, ALONG_Y, upper, true, "upper %.1f", round_half_away(upper, 1));
+    chart_rule(chart, ALONG_Y, lower, true, "lower %.1f", round_half_away(lower, 1));
 }
 
 static void plot_scatter(struct document *document, const struct cloud *cloud)
@@ -107,7 +108,8 @@ static void add_plots(struct document *document, const struct record *record,
         clouds[quantity] = cloud_new(document->pool, record, score, quantity);
     for (size_t i = 0; i < COUNT_OF(plots); i++)
         for (enum quantity quantity = 0; quantity < quantities; quantity++)
-            plots[i](document, &clouds[quantity]);
+            if (clouds[quantity].count > 1)
+                plots[i](document, &clouds[quantity]);
 }
 
 // ---- Tables ----
@@ -122,14 +124,22 @@ static void add_interval(struct grid *grid, struct interval interval, int decima
 }
 
 // As a table of two columns: each figure's name, and its value.
-static struct grid figures_of(struct pool *pool, const struct agreement *agreement)
+static struct grid figures_of(struct pool *pool, const struct agreement *agreement, bool invasive)
 {
+    const char *counted = invasive ? ", from the dead band" : "";
     struct grid grid = {.pool = pool};
+    grid_fact(&grid, "Readings", "%zu", agreement->n);
+    grid_text(&grid, "Independent readings that they are worth");
+    grid_figure(&grid, floor(round_as_stored(agreement->independent)), 0);
     grid_text(&grid, "Mean error (95 % confidence)");
     add_interval(&grid, agreement->bias, 2);
-    grid_text(&grid, "SD of errors");
+    if (invasive) {
+        grid_cell(&grid, "Mean error%s", counted);
+        grid_figure(&grid, agreement->mean, 2);
+    }
+    grid_cell(&grid, "SD of errors%s", counted);
     grid_figure(&grid, agreement->sd, 2);
-    grid_text(&grid, "SD of the subjects' mean errors");
+    grid_cell(&grid, "SD of the subjects' mean errors%s", counted);
     grid_figure(&grid, agreement->subject_sd, 2);
     grid_text(&grid, "SD allowing for repeated readings");
     grid_figure(&grid, agreement->replicate_sd, 2);
@@ -153,11 +163,14 @@ static struct grid figures_of(struct pool *pool, const struct agreement *agreeme
     return grid;
 }
 
-static void add_figures(struct document *document, const struct score *score, size_t quantities)
+static void add_figures(struct document *document, const struct score *score, size_t quantities,
+                        bool invasive)
 {
     struct texts cells[QUANTITY_COUNT] = {0};
     for (enum quantity quantity = 0; quantity < quantities; quantity++)
-        cells[quantity] = figures_of(document->pool, &score->quantities[quantity].agreement).cells;
+        cells[quantity] =
+            figures_of(document->pool, &score->quantities[quantity].agreement, invasive).cells;
+    document_heading(document, "Agreement with the reference");
     struct grid *grid =
         document_grid(document, quantities > 1 ? "lrr" : "lr", "Figure, in mmHg|SBP|DBP");
     for (size_t name = 0; name < cells[QUANTITY_SBP].count; name += 2) {
@@ -165,6 +178,66 @@ static void add_figures(struct document *document, const struct score *score, si
         for (enum quantity quantity = 0; quantity < quantities; quantity++)
             grid_text(grid, cells[quantity].items[name + 1]);
     }
+}
+
+static const char *method_of_limits(const struct agreement *agreement)
+{
+    if (agreement->n == agreement->subjects)
+        return "come from one pair of each subject";
+    if (agreement->pressure_varies)
+        return "allow for repeated readings of a pressure that varies between them, by the "
+               "variance of the errors within subjects";
+    return "allow for repeated readings of a constant pressure, by each method's own variance "
+           "within subjects";
+}
+
+static void explain_limits(struct document *document, const struct score *score)
+{
+    const struct agreement *sbp = &score->quantities[QUANTITY_SBP].agreement;
+    const struct agreement *dbp = &score->quantities[QUANTITY_DBP].agreement;
+    if (!isfinite(sbp->upper.value))
+        return;
+    if (isfinite(dbp->upper.value) && !text_equal(method_of_limits(sbp), method_of_limits(dbp)))
+        document_paragraph(document, "SBP's limits of agreement %s. DBP's %s.",
+                           method_of_limits(sbp), method_of_limits(dbp));
+    else
+        document_paragraph(document, "The limits of agreement %s.", method_of_limits(sbp));
+}
+
+// It is significant, at 5 %, when the slope's interval leaves out zero.
+static void remark_on_slope(struct document *document, const struct score *score,
+                            enum quantity quantity)
+{
+    struct interval slope = score->quantities[quantity].agreement.slope;
+    bool significant = slope.low > 0 || slope.high < 0;
+    if (significant && fabs(slope.value) >= LEAST_SLOPE)
+        document_notice(document,
+                        "The proportional bias of %s is significant: the error %s by %.2f mmHg for "
+                        "each 10 mmHg of pressure. One mean error and one pair of limits do not "
+                        "describe the whole range.",
+                        quantity_names[quantity], slope.value > 0 ? "rises" : "falls",
+                        10 * fabs(slope.value));
+}
+
+static void add_other_reading(struct grid *grid, const char *name,
+                              const struct agreement *agreement)
+{
+    if (agreement->n == 0)
+        return;
+    grid_text(grid, name);
+    grid_cell(grid, "%zu", agreement->n);
+    grid_figure(grid, agreement->mean, 2);
+    grid_figure(grid, agreement->sd, 2);
+}
+
+static void add_map_and_pulse(struct document *document, const struct score *score)
+{
+    if (score->map.n == 0 && score->pulse.n == 0)
+        return;
+    document_heading(document, "MAP and pulse rate");
+    struct grid *grid = document_grid(document, "lrrr", "Quantity|Readings|Mean error|SD");
+    add_other_reading(grid, "MAP, mmHg", &score->map);
+    add_other_reading(grid, "Pulse rate, beats a minute", &score->pulse);
 }
 
 // Its figures are NaN if there is none.
@@ -256,7 +329,11 @@ static void add_estimator(struct document *document, const struct record *record
     size_t quantities = score->quantities[QUANTITY_DBP].agreement.n > 0 ? QUANTITY_COUNT : 1;
     document_section(document, pool_printf(document->pool, "Accuracy of %s", score->name), true);
     add_plots(document, record, score, quantities);
-    add_figures(document, score, quantities);
+    add_figures(document, score, quantities, record->protocol.criteria.invasive);
+    explain_limits(document, score);
+    for (enum quantity quantity = 0; quantity < quantities; quantity++)
+        remark_on_slope(document, score, quantity);
+    add_map_and_pulse(document, score);
     add_groups(document, score, quantities);
     add_waveform(document, score);
     if (record->baseline && score->baseline)

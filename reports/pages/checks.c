@@ -3,6 +3,9 @@
 
 #include "common/text.h"
 
+// The standards' own texts were not read.
+#define SOURCE_HEADING "Source (second-hand)"
+
 // Any of them if `name` is NULL.
 static const struct check *find_dbp_check(const struct checks *checks, const char *name)
 {
@@ -27,19 +30,39 @@ static void add_result(struct grid *grid, const struct check *check)
     grid_text(grid, check->passed ? "pass" : "FAIL");
 }
 
+static bool has_sources(const struct checks *checks)
+{
+    for (size_t i = 0; i < checks->count; i++)
+        if (checks->items[i].source || checks->items[i].loosened)
+            return true;
+    return false;
+}
+
+// A loosened limit does not bear the standard's name. `pair` is the row's other check, or NULL.
+static const char *source_of(const struct check *check, const struct check *pair)
+{
+    if (check->loosened || (pair && pair->loosened))
+        return "loosened by the protocol";
+    return text_or(check->source, "");
+}
+
 static void add_paired_checks(struct document *document, const struct checks *checks)
 {
-    struct grid *grid = document_grid(document, "lrrvrrv", "Criterion|SBP|Limit||DBP|Limit|");
+    bool sourced = has_sources(checks);
+    struct grid *grid = document_grid(document, sourced ? "lrrvrrva" : "lrrvrrv",
+                                      "Criterion|SBP|Limit||DBP|Limit||" SOURCE_HEADING);
     for (size_t i = 0; i < checks->count; i++) {
         const struct check *check = &checks->items[i];
         if (check->quantity == QUANTITY_DBP)
             continue;
+        const struct check *pair = check; // a check of the whole reading holds for both
+        if (check->quantity != QUANTITY_NONE)
+            pair = find_dbp_check(checks, check->name);
         grid_text(grid, check->name);
         add_result(grid, check);
-        if (check->quantity == QUANTITY_NONE) // a check of the whole reading holds for both
-            add_result(grid, check);
-        else
-            add_result(grid, find_dbp_check(checks, check->name));
+        add_result(grid, pair);
+        if (sourced)
+            grid_text(grid, source_of(check, pair));
     }
 }
 
@@ -49,10 +72,14 @@ void add_checks(struct document *document, const struct checks *checks)
         add_paired_checks(document, checks);
         return;
     }
-    struct grid *grid = document_grid(document, "lrrv", "Criterion|Value|Limit|");
+    bool sourced = has_sources(checks);
+    struct grid *grid = document_grid(document, sourced ? "lrrva" : "lrrv",
+                                      "Criterion|Value|Limit||" SOURCE_HEADING);
     for (size_t i = 0; i < checks->count; i++) {
         const struct check *check = &checks->items[i];
         grid_cell(grid, "%s%s", check->name, check->quantity == QUANTITY_SBP ? " (SBP)" : "");
         add_result(grid, check);
+        if (sourced)
+            grid_text(grid, source_of(check, NULL));
     }
 }

@@ -2,6 +2,7 @@
 #include "reports/pages/provenance.h"
 
 #include "common/text.h"
+#include "reports/record/file.h"
 
 #define MS_PER_S 1000.0
 
@@ -35,12 +36,25 @@ static void add_shard(struct grid *facts, const struct shard_history *shard)
         grid_fact(facts, key, "from %s", shard->derived_from);
 }
 
+static void add_commit(struct grid *facts, const char *commit)
+{
+    if (commit && text_ends(commit, "-dirty"))
+        grid_fact(facts, "Commit", "%s (built with uncommitted changes)", commit);
+    else
+        grid_known_fact(facts, "Commit", text_or(commit, "not on record"));
+}
+
 static void add_history(struct document *document, const struct record *record)
 {
     const struct provenance *provenance = &record->provenance;
+    document_heading(document, "Who, with what, and when");
     struct grid *facts = document_grid(document, "kl", NULL);
     grid_known_fact(facts, "Operator", text_or(record->protocol.operator_name, "not named"));
     grid_fact(facts, "Software", "pulserig %s", provenance->version);
+    add_commit(facts, provenance->commit);
+    const struct texts *instruments = &record->protocol.report.instruments;
+    for (size_t i = 0; i < instruments->count; i++)
+        grid_known_fact(facts, "Instrument", instruments->items[i]);
     grid_known_fact(facts, "Started", provenance->started);
     for (size_t i = 0; i < provenance->resumption_count; i++)
         add_resumption(facts, &provenance->resumptions[i]);
@@ -63,11 +77,12 @@ static void add_estimator_files(struct grid *grid, const char *estimator,
             files->items[i].text);
 }
 
-static void add_hashes(struct document *document, const struct record *record)
+static void add_hashes(struct document *document, const struct record *record, const char *sha256)
 {
     const struct named_texts *hashes = &record->provenance.hashes;
     document_heading(document, "SHA-256");
     struct grid *grid = document_grid(document, "km", NULL);
+    grid_known_fact(grid, RECORD_FILE, sha256);
     for (size_t i = 0; i < hashes->count; i++)
         grid_known_fact(grid, hashes->items[i].name, hashes->items[i].text);
     for (size_t i = 0; i < record->estimator_count; i++) {
@@ -79,26 +94,11 @@ static void add_hashes(struct document *document, const struct record *record)
         document, "SHA256SUMS lists every file of this run, and 'pulserig verify' checks them.");
 }
 
-static void add_method(struct document *document, const struct criteria *criteria)
-{
-    document_heading(document, "Method");
-    document_paragraph(
-        document,
-        "Error is device minus reference%s. A value is rounded, halves away "
-        "from zero, to the decimals shown before it is compared with its limit. "
-        "Limits of agreement allow for repeated readings (Bland and Altman, "
-        "1999). The standards' limits are taken from published reviews; check "
-        "them against your own copies.",
-        criteria->invasive ? ", counted from the nearer edge of one SD about the beats' mean" : "");
-}
-
-void add_provenance(struct document *document, const struct record *record)
+void add_provenance(struct document *document, const struct record *record, const char *sha256)
 {
     document_section(document, "Provenance", false);
     add_history(document, record);
-    add_hashes(document, record);
-    if (record->judgement.score_count > 0)
-        add_method(document, &record->protocol.criteria);
+    add_hashes(document, record, sha256);
     document_heading(document, "Approval");
     document_signatures(document);
 }

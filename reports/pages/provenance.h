@@ -5,6 +5,7 @@
 #include "reports/record/record.h"
 #include "reports/views/document.h"
 
-void add_provenance(struct document *document, const struct record *record);
+// `sha256` is that of the record's file, or NULL.
+void add_provenance(struct document *document, const struct record *record, const char *sha256);
 
 #endif

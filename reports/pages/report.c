@@ -4,13 +4,26 @@
 #include "reports/pages/accuracy.h"
 #include "reports/pages/cases.h"
 #include "reports/pages/evidence.h"
+#include "reports/pages/deviations.h"
 #include "reports/pages/exclusions.h"
+#include "reports/pages/method.h"
 #include "reports/pages/provenance.h"
 #include "reports/pages/rig.h"
 #include "reports/pages/steps.h"
 #include "reports/pages/summary.h"
 
-struct document *report_document(const struct record *record)
+static const char *footer_of(struct pool *pool, const struct record *record)
+{
+    const char *footer =
+        pool_printf(pool, "pulserig %s \u00b7 %s \u00b7 %s", record->provenance.version,
+                    record->provenance.started, record->name);
+    const char *number = record->protocol.report.number;
+    if (number && *number)
+        return pool_printf(pool, "Report %s \u00b7 %s", number, footer);
+    return footer;
+}
+
+struct document *report_document(const struct record *record, const char *sha256)
 {
     static const char *const titles[] = {
         [RECORD_VALIDATION] = "Accuracy report",
@@ -20,17 +33,18 @@ struct document *report_document(const struct record *record)
     };
     struct document *document = document_new();
     document->title = pool_printf(document->pool, "%s: %s", titles[record->kind], record->name);
-    document->footer =
-        pool_printf(document->pool, "pulserig %s \u00b7 %s \u00b7 %s", record->provenance.version,
-                    record->provenance.started, record->name);
+    document->footer = footer_of(document->pool, record);
     document->simulated = record->simulated;
     add_summary(document, record);
+    add_deviations(document, record);
+    add_method(document, record);
     add_accuracy(document, record);
     add_exclusions(document, record);
     add_evidence(document, record);
     add_worst_cases(document, record);
     add_steps(document, record);
     add_rig_quality(document, record);
-    add_provenance(document, record);
+    add_provenance(document, record, sha256);
+    document_finish(document);
     return document;
 }

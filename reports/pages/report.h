@@ -6,6 +6,7 @@
 #include "reports/views/document.h"
 
 // For any kind of record, which must outlive the document.
-struct document *report_document(const struct record *record);
+// `sha256` is that of the record's file, or NULL if it has none.
+struct document *report_document(const struct record *record, const char *sha256);
 
 #endif

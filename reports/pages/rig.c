@@ -66,6 +66,7 @@ static struct numbers envelope_errors(const struct page *page)
 static void add_tracking_table(const struct page *page)
 {
     const struct protocol_facts *protocol = &page->record->protocol;
+    document_heading(page->document, "How closely it played the protocol");
     struct grid *grid =
         document_grid(page->document, "lrrr", "Over all measurements|Median|Worst|Limit");
     add_row(grid, "Tracking error, RMS, mmHg", SIZES_OF(page, tracking.rmse_mmhg),
@@ -173,8 +174,8 @@ void add_rig_quality(struct document *document, const struct record *record)
         add_tracking_table(&page);
         add_tracking_charts(&page);
     }
+    document_heading(document, "Models, sensors and timing");
     struct grid *facts = document_grid(document, "kl", NULL);
-    grid_known_fact(facts, "Control", record->protocol.control);
     grid_known_fact(facts, "Pump model", record->bench->model_source);
     if (measured) {
         add_reference(facts, record->bench);

@@ -7,6 +7,7 @@
 
 static void add_values(struct document *document, const struct step *step)
 {
+    document_heading(document, "Values");
     struct grid *grid = document_grid(document, "lrrl", "Quantity|Value|Uncertainty|Unit");
     for (size_t i = 0; i < step->value_count; i++) {
         const struct step_value *value = &step->values[i];

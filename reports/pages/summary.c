@@ -4,6 +4,7 @@
 #include "common/rounding.h"
 #include "common/text.h"
 #include "common/units.h"
+#include "reports/pages/caveats.h"
 #include "reports/pages/checks.h"
 #include "reports/pages/evidence.h"
 
@@ -84,7 +85,10 @@ static void add_device(struct grid *facts, const struct record *record)
 
 static void add_facts(struct document *document, const struct record *record)
 {
+    document_heading(document, "What was tested");
     struct grid *facts = document_grid(document, "kl", NULL);
+    grid_known_fact(facts, "Report number", record->protocol.report.number);
+    grid_known_fact(facts, "Laboratory", record->protocol.report.laboratory);
     add_device(facts, record);
     if (record->bench)
         grid_known_fact(facts, "Bench", record->bench->description);
@@ -194,6 +198,7 @@ void add_summary(struct document *document, const struct record *record)
     add_objections(document, record);
     add_scope_note(document, record);
     add_design_note(document, judgement);
+    add_caveats(document, record);
     if (judgement->score_count > 1)
         add_overview(document, judgement);
     for (size_t i = 0; i < judgement->score_count; i++)

@@ -5,6 +5,7 @@
 #include "reports/publish/csv.h"
 #include "reports/publish/junit.h"
 #include "reports/publish/manifest.h"
+#include "reports/record/file.h"
 #include "reports/views/html.h"
 #include "reports/views/pdf.h"
 #include "reports/views/text.h"
@@ -28,13 +29,24 @@ static bool save(const char *folder, const char *name, struct buffer bytes, stru
     return saved;
 }
 
+static bool hash_record(const char *folder, struct hash *hash, struct error *error)
+{
+    char *path = path_join(folder, RECORD_FILE);
+    bool hashed = hash_file(path, hash, error);
+    free(path);
+    return hashed;
+}
+
 bool publish(const struct record *record, const char *folder, struct error *error)
 {
     if (record_has_readings(record) && !save(folder, CSV_FILE, record_csv(record), error))
         return false;
     if (!save(folder, JUNIT_FILE, record_junit(record), error))
         return false;
-    struct document *document = report_document(record);
+    struct hash hash;
+    if (!hash_record(folder, &hash, error))
+        return false;
+    struct document *document = report_document(record, hash.hex);
     bool saved = save(folder, HTML_FILE, document_html(document), error) &&
                  save(folder, PDF_FILE, document_pdf(document), error);
     document_free(document);
@@ -43,7 +55,7 @@ bool publish(const struct record *record, const char *folder, struct error *erro
 
 char *publish_summary(const struct record *record)
 {
-    struct document *document = report_document(record);
+    struct document *document = report_document(record, NULL);
     struct buffer text = document_text(document);
     document_free(document);
     return text.text;

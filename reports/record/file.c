@@ -17,9 +17,31 @@
 
 // ---- What the record needs to know of its protocol and its rig. These are only ever loaded. ----
 
+static void code_report_facts(struct codec codec, struct report_facts *facts)
+{
+    codec_optional_text(codec, "number", &facts->number);
+    codec_optional_text(codec, "laboratory", &facts->laboratory);
+    if (codec_has(codec, "instruments", false))
+        codec_texts(codec, "instruments", &facts->instruments);
+}
+
+static void code_cuff_facts(struct codec codec, struct cuff_facts *facts)
+{
+    codec_optional_text(codec, "profile", &facts->profile);
+    codec_number(codec, "rate_mmhg_s", &facts->rate_mmhg_s);
+    codec_number(codec, "top", &facts->top_mmhg);
+    codec_number(codec, "bottom", &facts->bottom_mmhg);
+    codec_number(codec, "step", &facts->step_mmhg);
+    if (codec_has(codec, "holds", false))
+        codec_numbers(codec, "holds", &facts->holds_mmhg);
+    codec_number(codec, "hold_s", &facts->hold_s);
+}
+
 static void code_validation_facts(struct codec codec, struct protocol_facts *facts)
 {
     codec_text(codec, "control", &facts->control);
+    code_cuff_facts(codec_optional_object(codec, "cuff"), &facts->cuff);
+    codec_number(codec_optional_object(codec, "virtual_artery"), "size", &facts->virtual_size_mmhg);
 
     codec_optional_text(codec_optional_object(codec, "monitor"), "name", &facts->monitor);
     struct codec tracking = codec_object(codec, "tracking");
@@ -35,6 +57,7 @@ static void code_protocol_facts(struct codec codec, void *value)
     codec_optional_text(codec, "operator", &facts->operator_name);
     if (codec_has(codec, "device", false))
         codec_named_texts(codec, "device", &facts->device);
+    code_report_facts(codec_optional_object(codec, "report"), &facts->report);
     codec_whole(codec, "seed", &facts->seed);
     codec_number(codec_optional_object(codec, "baseline"), "regression",
                  &facts->most_regression_mmhg);
@@ -45,6 +68,8 @@ static void code_protocol_facts(struct codec codec, void *value)
 static void code_rig_facts(struct codec codec, void *value)
 {
     struct rig_facts *facts = value;
+    struct codec artery = codec_optional_object(codec_optional_object(codec, "twin"), "artery");
+    codec_optional_text(artery, "law", &facts->artery_law);
     struct codec daq = codec_optional_object(codec, "daq");
     struct codec calibrations = codec_optional_object(daq, "calibration");
     for (enum channel channel = 0; channel < PRESSURE_CHANNEL_COUNT; channel++) {
@@ -200,6 +225,7 @@ static void code_provenance(struct codec codec, struct record *record)
 {
     struct provenance *provenance = &record->provenance;
     codec_text(codec, "version", &provenance->version);
+    codec_optional_text(codec, "commit", &provenance->commit);
     codec_text(codec, "started", &provenance->started);
     codec_optional_text(codec, "finished", &provenance->finished);
     codec_optional_text(codec, "derived_from", &provenance->derived_from);

@@ -12,6 +12,7 @@ static const char *const not_of_protocol[] = {
     "seed",
     "estimators", // each has its own part
     "operator",
+    "report",
     "baseline",
     "monitor.folder",
     "subjects.waveform.file",

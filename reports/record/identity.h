@@ -8,7 +8,7 @@
 struct identity {
     double seed;
     struct hash estimators;      // their names, commands, parameters and limits
-    struct hash protocol;        // the rest of it, but for the operator and the baseline
+    struct hash protocol;        // the rest of it, but for the operator, report and baseline
     struct hash rig;             // but for injected faults: to take one out is to mend the bench
     struct hash estimator_files; // but for the system's interpreters
     struct hash found_files; // on the PATH, or named by parameters; empty if the record lists none

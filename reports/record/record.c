@@ -19,6 +19,7 @@ struct record *record_new(enum record_kind kind, const char *name)
     record->name = pool_text(pool, name);
     record->timing.tick_hz = NAN;
     record->provenance.version = PULSERIG_VERSION;
+    record->provenance.commit = version_commit();
     record->provenance.started = pool_text(pool, clock_date().text);
     return record;
 }

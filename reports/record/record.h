@@ -14,16 +14,33 @@
 
 enum record_kind { RECORD_VALIDATION, RECORD_PAIRS, RECORD_CHARACTERISATION, RECORD_TISSUE };
 
+// The protocol's `report`. Any may be NULL or empty.
+struct report_facts {
+    const char *number, *laboratory;
+    struct texts instruments;
+};
+
+// The protocol's `cuff`. What its profile does not use is NaN or empty.
+struct cuff_facts {
+    const char *profile;
+    double rate_mmhg_s, top_mmhg, bottom_mmhg, step_mmhg;
+    struct numbers holds_mmhg;
+    double hold_s;
+};
+
 // The protocol, session or arm file as it was used, and what the record needs to know of it.
 // record_set_protocol() fills it in.
 struct protocol_facts {
     struct settings *settings;
     const char *operator_name;
     struct named_texts device; // name, maker, model, serial and firmware, as far as they are given
+    struct report_facts report;
     double seed;
     struct criteria criteria; // in the kinds that score readings
     // In a validation:
     const char *control;
+    struct cuff_facts cuff;
+    double virtual_size_mmhg; // NaN without a virtual artery
     struct estimator_specs estimators;
     const char *monitor; // the name of a finished monitor under test
     double most_tracking_rmse_mmhg, most_tracking_error_mmhg[QUANTITY_COUNT];
@@ -42,6 +59,7 @@ struct rig_facts {
     struct calibration_facts calibrations[PRESSURE_CHANNEL_COUNT];
     bool catheter_under_cuff;
     double twin_gain_error_percent; // the most that a simulated sensor has; NaN on a card
+    const char *artery_law; // the twin's; or NULL
 };
 
 // What the open bench turned out to be.
@@ -107,6 +125,7 @@ struct shard_history {
 
 struct provenance {
     const char *version, *started, *finished, *derived_from;
+    const char *commit; // of the software; NULL if it was not built in a checkout
     struct named_texts hashes;
     struct resumption *resumptions;
     size_t resumption_count;

@@ -2,6 +2,7 @@
 #include "reports/views/document.h"
 
 #include "common/rounding.h"
+#include "common/units.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,6 +15,9 @@
         (text) = pool_vprintf(pool, format, arguments);                                            \
         va_end(arguments);                                                                         \
     } while (0)
+
+// With fewer, a report is about three pages long.
+enum { LEAST_SECTIONS_FOR_CONTENTS = 5 };
 
 const char *const signature_roles[] = {"Performed by", "Reviewed by", "Approved by"};
 
@@ -33,6 +37,56 @@ void document_free(struct document *document)
 static void add_block(struct document *document, struct block block)
 {
     *POOL_APPEND(document->pool, document->blocks, document->block_count) = block;
+}
+
+static bool has_two_points(const struct chart_series *series)
+{
+    const struct numbers *x = &series->values[ALONG_X];
+    const struct numbers *y = &series->values[ALONG_Y];
+    size_t drawn = 0;
+    for (size_t i = 0; i < smaller(x->count, y->count); i++)
+        if (isfinite(x->items[i]) && isfinite(y->items[i]))
+            drawn++;
+    return drawn > 1;
+}
+
+static bool is_worth_drawing(const struct chart *chart)
+{
+    for (size_t i = 0; i < chart->series_count; i++)
+        if (has_two_points(&chart->series[i]))
+            return true;
+    return false;
+}
+
+void document_finish(struct document *document)
+{
+    const struct block *blocks = document->blocks;
+    size_t count = document->block_count;
+    size_t sections = 0;
+    for (size_t i = 0; i < count; i++)
+        if (blocks[i].kind == BLOCK_SECTION)
+            sections++;
+
+    bool contents_due = sections >= LEAST_SECTIONS_FOR_CONTENTS;
+    document->blocks = NULL; // the old ones stay in the pool
+    document->block_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (blocks[i].kind == BLOCK_SECTION && contents_due) {
+            add_block(document, (struct block){.kind = BLOCK_CONTENTS, .text = "Contents"});
+            contents_due = false;
+        }
+        if (blocks[i].kind != BLOCK_CHART || is_worth_drawing(blocks[i].chart))
+            add_block(document, blocks[i]);
+    }
+}
+
+const char *document_stamp(const struct document *document)
+{
+    if (document->simulated && document->draft)
+        return "Draft \u00b7 Twin run: simulated";
+    if (document->simulated)
+        return "Twin run: simulated";
+    return document->draft ? "Draft" : NULL;
 }
 
 void document_banner(struct document *document, enum verdict verdict, const char *text)

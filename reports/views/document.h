@@ -13,11 +13,12 @@ enum column_kind {
     COLUMN_VERDICT = 'v', // in its colour
     COLUMN_KEY = 'k',     // in grey
     COLUMN_MONOSPACED = 'm',
+    COLUMN_ASIDE = 'a', // small and grey; the terminal has no room for it
 };
 
 enum { MOST_GRID_COLUMNS = 16 };
 
-// A table. Its cells fill the rows from left to right.
+// A table. Its cells fill the rows from left to right. Its title is the heading before it.
 struct grid {
     struct pool *pool;
     const char *kinds;
@@ -35,6 +36,7 @@ enum block_kind {
     BLOCK_GRID,
     BLOCK_CHART,
     BLOCK_SIGNATURES,
+    BLOCK_CONTENTS, // lists the sections
 };
 
 struct block {
@@ -49,7 +51,7 @@ struct block {
 struct document {
     struct pool *pool;
     const char *title, *footer;
-    bool simulated;
+    bool simulated, draft; // each is stamped on every page
     struct block *blocks;
     size_t block_count;
 };
@@ -59,6 +61,10 @@ extern const char *const signature_roles[SIGNATURE_COUNT];
 
 struct document *document_new(void);
 void document_free(struct document *document);
+// Once all is added: takes out any chart of a single point, and gives a long document its contents.
+void document_finish(struct document *document);
+// What every page is stamped with; or NULL.
+const char *document_stamp(const struct document *document);
 
 void document_banner(struct document *document, enum verdict verdict, const char *text);
 void document_section(struct document *document, const char *title, bool new_page);

@@ -28,6 +28,9 @@ static const char style_sheet[] =
     ".r{text-align:right;white-space:nowrap;font-variant-numeric:tabular-nums}.k{color:#5b6573;"
     "width:24%}\n"
     ".v{font-weight:700;white-space:nowrap}td.m{font:12px/1.7 'DejaVu Sans Mono',monospace}\n"
+    "td.a{color:#5b6573;font-size:12px;overflow-wrap:normal}\n"
+    "nav ul{margin:4px 0;padding:0;list-style:none;columns:2}nav a{color:#1d5fa8}\n"
+    "h2{scroll-margin-top:32px}\n"
     "figure{display:inline-block;width:50%;margin:6px "
     "0}figure.wide{width:100%}svg{display:block;width:100%;height:auto}\n"
     ".sign{display:flex;gap:16px;margin-top:52px;color:#5b6573;font-size:12px}.sign "
@@ -141,14 +144,39 @@ static void put_signatures(struct buffer *html)
             signature_roles[i]);
 }
 
-static void put_block(struct buffer *html, const struct block *block, size_t number)
+// A section's id is the number of its block.
+static void put_section(struct buffer *html, const struct block *block, size_t number)
 {
+    char attributes[64];
+    snprintf(attributes, sizeof attributes, " id=\"s%zu\"%s", number,
+             block->new_page ? " class=\"page\"" : "");
+    put_element(html, "h2", attributes, block->text);
+}
+
+static void put_contents(struct buffer *html, const struct document *document, const char *title)
+{
+    buffer_put(html, "<nav>");
+    put_element(html, "h3", "", title);
+    buffer_put(html, "<ul>");
+    for (size_t i = 0; i < document->block_count; i++) {
+        if (document->blocks[i].kind != BLOCK_SECTION)
+            continue;
+        buffer_printf(html, "<li><a href=\"#s%zu\">", i);
+        markup_escape(html, document->blocks[i].text);
+        buffer_put(html, "</a></li>\n");
+    }
+    buffer_put(html, "</ul></nav>\n");
+}
+
+static void put_block(struct buffer *html, const struct document *document, size_t number)
+{
+    const struct block *block = &document->blocks[number];
     switch (block->kind) {
     case BLOCK_BANNER:
         put_banner(html, block);
         break;
     case BLOCK_SECTION:
-        put_element(html, "h2", block->new_page ? " class=\"page\"" : "", block->text);
+        put_section(html, block, number);
         break;
     case BLOCK_HEADING:
         put_element(html, "h3", "", block->text);
@@ -168,6 +196,9 @@ static void put_block(struct buffer *html, const struct block *block, size_t num
     case BLOCK_SIGNATURES:
         put_signatures(html);
         break;
+    case BLOCK_CONTENTS:
+        put_contents(html, document, block->text);
+        break;
     }
 }
 
@@ -180,12 +211,12 @@ struct buffer document_html(const struct document *document)
                       "style-src 'unsafe-inline'\">\n");
     put_element(&html, "title", "", document->title);
     buffer_printf(&html, "<style>\n%s</style></head><body>\n", style_sheet);
-    if (document->simulated)
-        buffer_put(&html, "<div class=\"stamp\">Twin run: simulated</div>\n");
+    if (document_stamp(document))
+        put_element(&html, "div", " class=\"stamp\"", document_stamp(document));
     buffer_put(&html, "<main>\n");
     put_element(&html, "h1", "", document->title);
     for (size_t i = 0; i < document->block_count; i++)
-        put_block(&html, &document->blocks[i], i);
+        put_block(&html, document, i);
     put_element(&html, "footer", "", document->footer);
     buffer_put(&html, "</main></body></html>\n");
     return html;

@@ -18,12 +18,12 @@
 #define HAIRLINE 0.5
 #define CELL_PAD_X 4.0
 #define CELL_PAD_Y 2.5
-#define ROW_HEIGHT 14.5 // of one line
+#define CONTENTS_PITCH 13.0
 #define LEAST_KEY_WIDTH 120.0
 #define SIGNATURE_PITCH 44.0
 #define SIGNATURES_HEIGHT 150.0
 #define OPENING_HEIGHT 70.0 // a few lines of a block that may be split
-enum { MOST_ROWS_KEPT_TOGETHER = 16 };
+enum { MOST_ROWS_KEPT_TOGETHER = 20 };
 
 static const struct text_style title_style = {.size = 16, .colour = COLOUR_INK, .bold = true};
 static const struct text_style section_style = {.size = 12.5, .colour = COLOUR_INK, .bold = true};
@@ -36,6 +36,7 @@ struct page {
     cairo_t *cairo;
     const struct document *document;
     int number, total;
+    int *section_pages; // by block. The first pass finds them, and the second prints them
     double y;
     bool beside_chart; // the left half of the row at `y` is taken
 };
@@ -52,8 +53,9 @@ static void start_page(struct page *page)
     paint_text(cairo, page->document->footer, fine, CUT_TO(PAGE_TEXT_WIDTH - PAGE_NUMBER_WIDTH),
                LEFT, BOTTOM + 14, ANCHOR_LEFT);
     paint_text(cairo, number, fine, UNBOUNDED, RIGHT, BOTTOM + 14, ANCHOR_RIGHT);
-    if (page->document->simulated)
-        paint_text(cairo, "Twin run: simulated", stamp, UNBOUNDED, RIGHT, 30, ANCHOR_RIGHT);
+    if (document_stamp(page->document))
+        paint_text(cairo, document_stamp(page->document), stamp, UNBOUNDED, RIGHT, 30,
+                   ANCHOR_RIGHT);
     page->y = TOP;
 }
 
@@ -124,6 +126,8 @@ static struct text_style cell_style(const struct grid *grid, size_t cell)
             .size = 8, .colour = verdict_colour(grid->cells.items[cell]), .bold = true};
     case COLUMN_KEY:
         return (struct text_style){.size = 8, .colour = COLOUR_GREY};
+    case COLUMN_ASIDE:
+        return fine;
     case COLUMN_MONOSPACED:
         return (struct text_style){.size = 7, .colour = COLOUR_INK, .monospaced = true};
     default:
@@ -206,19 +210,24 @@ static void put_row(struct page *page, const struct grid *grid, const double wid
     paint_line(page->cairo, LEFT, page->y, RIGHT, page->y, COLOUR_RULE, HAIRLINE);
 }
 
-// A short table is never split.
-static double grid_opening_height(const struct grid *grid)
+// A short table is never split, unless its rows are so tall that it would leave a page half empty.
+static double grid_opening_height(struct page *page, const struct grid *grid)
 {
     size_t rows = grid->cells.count / grid->column_count;
     if (rows == 0 || rows > MOST_ROWS_KEPT_TOGETHER)
         return OPENING_HEIGHT;
-    return (double)rows * ROW_HEIGHT + 8;
+    double widths[MOST_GRID_COLUMNS] = {0};
+    size_columns(page, grid, widths);
+    double height = 8;
+    for (size_t row = 0; row < rows; row++)
+        height += row_height(page, grid, widths, row * grid->column_count);
+    return height > PAGE_HEIGHT / 2 ? OPENING_HEIGHT : height;
 }
 
 static void put_grid(struct page *page, const struct grid *grid)
 {
     double widths[MOST_GRID_COLUMNS] = {0};
-    make_room(page, grid_opening_height(grid) - 4);
+    make_room(page, grid_opening_height(page, grid) - 4);
     size_columns(page, grid, widths);
     page->y += 2;
     for (size_t first = 0; first + grid->column_count <= grid->cells.count;
@@ -267,28 +276,58 @@ static void put_signatures(struct page *page)
     page->y += 16;
 }
 
+// Each entry takes one line whatever its number is, so both passes break their pages alike.
+static void put_contents(struct page *page, const char *title)
+{
+    const struct document *document = page->document;
+    put_text(page, title, heading_style, 8, OPENING_HEIGHT);
+    for (size_t i = 0; i < document->block_count; i++) {
+        if (document->blocks[i].kind != BLOCK_SECTION)
+            continue;
+        char number[16];
+        snprintf(number, sizeof number, "%d", page->section_pages[i]);
+        make_room(page, CONTENTS_PITCH);
+        paint_text(page->cairo, document->blocks[i].text, body,
+                   CUT_TO(PAGE_TEXT_WIDTH - PAGE_NUMBER_WIDTH), LEFT, page->y + 1, ANCHOR_LEFT);
+        paint_text(page->cairo, number, body, UNBOUNDED, RIGHT, page->y + 1, ANCHOR_RIGHT);
+        page->y += CONTENTS_PITCH;
+        paint_line(page->cairo, LEFT, page->y, RIGHT, page->y, COLOUR_RULE, HAIRLINE);
+    }
+}
+
+// NULL after the last.
+static const struct block *block_after(const struct page *page, const struct block *block)
+{
+    const struct document *document = page->document;
+    return block + 1 < document->blocks + document->block_count ? block + 1 : NULL;
+}
+
 // The room that a block needs on the page where it starts. `block` may be NULL.
-static double opening_height(const struct block *block)
+static double opening_height(struct page *page, const struct block *block)
 {
     if (block && block->kind == BLOCK_CHART)
         return plot_size(block->chart).height + 8;
     if (block && block->kind == BLOCK_SIGNATURES)
         return SIGNATURES_HEIGHT;
     if (block && block->kind == BLOCK_GRID)
-        return grid_opening_height(block->grid);
+        return grid_opening_height(page, block->grid);
+    if (block && block->kind == BLOCK_HEADING)
+        return opening_height(page, block_after(page, block));
     return OPENING_HEIGHT;
 }
 
 static void put_section(struct page *page, const struct block *block, const struct block *next)
 {
-    double keep = block->new_page ? PAGE_HEIGHT : opening_height(next) + 40;
+    double keep = block->new_page ? PAGE_HEIGHT : opening_height(page, next) + 40;
     put_text(page, block->text, section_style, 16, keep);
+    page->section_pages[block - page->document->blocks] = page->number;
     paint_line(page->cairo, LEFT, page->y - 1, RIGHT, page->y - 1, COLOUR_INK, 1);
     page->y += 5;
 }
 
-static void put_block(struct page *page, const struct block *block, const struct block *next)
+static void put_block(struct page *page, const struct block *block)
 {
+    const struct block *next = block_after(page, block);
     switch (block->kind) {
     case BLOCK_BANNER:
         put_banner(page, block);
@@ -297,7 +336,7 @@ static void put_block(struct page *page, const struct block *block, const struct
         put_section(page, block, next);
         break;
     case BLOCK_HEADING:
-        put_text(page, block->text, heading_style, 8, opening_height(next));
+        put_text(page, block->text, heading_style, 8, opening_height(page, next));
         break;
     case BLOCK_PARAGRAPH:
         put_text(page, block->text, body, 2, 0);
@@ -314,32 +353,39 @@ static void put_block(struct page *page, const struct block *block, const struct
     case BLOCK_SIGNATURES:
         put_signatures(page);
         break;
+    case BLOCK_CONTENTS:
+        put_contents(page, block->text);
+        break;
     }
 }
 
-// Returns the number of pages. With no `pdf`, it only counts them.
-static int render(const struct document *document, int total, struct buffer *pdf)
+// With no `pdf`, it only finds the numbers of the pages.
+static void render(struct page *page, struct buffer *pdf)
 {
+    const struct document *document = page->document;
     cairo_surface_t *surface = cairo_pdf_surface_create_for_stream(pdf ? paint_collect : NULL, pdf,
                                                                    PAGE_WIDTH, PAGE_HEIGHT);
     cairo_pdf_surface_set_metadata(surface, CAIRO_PDF_METADATA_CREATOR, "pulserig");
-    struct page page = {.cairo = cairo_create(surface), .document = document, .total = total};
-    start_page(&page);
-    put_text(&page, document->title, title_style, 0, 0);
-    for (size_t i = 0; i < document->block_count; i++) {
-        const struct block *next = i + 1 < document->block_count ? &document->blocks[i + 1] : NULL;
-        put_block(&page, &document->blocks[i], next);
-    }
-    cairo_destroy(page.cairo);
+    page->cairo = cairo_create(surface);
+    page->number = 0;
+    start_page(page);
+    put_text(page, document->title, title_style, 0, 0);
+    for (size_t i = 0; i < document->block_count; i++)
+        put_block(page, &document->blocks[i]);
+    page->total = page->number;
+    cairo_destroy(page->cairo);
     cairo_surface_finish(surface);
     cairo_surface_destroy(surface);
-    return page.number;
 }
 
 struct buffer document_pdf(const struct document *document)
 {
     struct buffer pdf = {0};
-    int total = render(document, 0, NULL);
-    render(document, total, &pdf);
+    struct page page = {
+        .document = document,
+        .section_pages = pool_alloc(document->pool, document->block_count, sizeof(int)),
+    };
+    render(&page, NULL);
+    render(&page, &pdf);
     return pdf;
 }

@@ -1,8 +1,9 @@
-// Axes, series, rules and legend.
+// Axes, series, rules and legend. All text stands outside the axes, where it can meet no data.
 #include "reports/views/plot.h"
 
 #include "common/memory.h"
 #include "common/units.h"
+#include "reports/views/spread.h"
 
 #define WIDE_HEIGHT 140.0
 #define HALF_HEIGHT 172.0
@@ -17,13 +18,16 @@
 #define GRAIN 0.125 // places are rounded to this, which keeps the SVG short
 #define BAR_GAP 0.4 // on each side
 #define LABEL_HEIGHT 9.0
-#define RULE_LABEL_PITCH 62.0 // along a level rule
-#define RULE_LABEL_ROOM 45.0  // with less than this to its right, a label goes to the rule's left
+#define LABEL_GAP 5.0 // between two in a row
+#define LEADER 5.0    // the line from a rule's end to its label
+#define WIDEST_RULE_LABEL 70.0
+#define AXIS_TITLE_ROOM 17.0 // left of the ticks' labels
 #define SPAN_OF_ONE_VALUE 20.0
 enum {
     MOST_POINTS = 6000, // past this they only overprint
     MANY_POINTS = 120,  // and past this they are drawn smaller
     MOST_TICKS = 40,
+    MOST_RULE_LABELS = 8, // on one side; more would not fit
 };
 
 static const struct text_style small = {.size = 6.5, .colour = COLOUR_GREY};
@@ -130,23 +134,43 @@ static double place(const struct axis *axis, double value)
     return GRAIN * round(mix(axis->from, axis->to, share) / GRAIN);
 }
 
+struct tick {
+    double value;
+    char label[32];
+};
+
+// False past the last.
+static bool find_tick(const struct axis *axis, int index, struct tick *tick)
+{
+    tick->value = (ceil(axis->low / axis->step) + index) * axis->step + 0.0; // never -0
+    snprintf(tick->label, sizeof tick->label, "%g", tick->value);
+    return index < MOST_TICKS && tick->value <= axis->high;
+}
+
+static double widest_tick(cairo_t *cairo, const struct axis *axis)
+{
+    double widest = 0;
+    struct tick tick;
+    for (int i = 0; find_tick(axis, i, &tick); i++)
+        widest = fmax(widest, paint_measure(cairo, tick.label, small, UNBOUNDED).width);
+    return widest;
+}
+
 static void draw_ticks(const struct plot *plot, enum dimension along)
 {
     const struct axis *x = &plot->x;
     const struct axis *y = &plot->y;
     const struct axis *axis = along == ALONG_X ? x : y;
-    double first = ceil(axis->low / axis->step);
-    for (int i = 0; i < MOST_TICKS && (first + i) * axis->step <= axis->high; i++) {
-        double value = (first + i) * axis->step + 0.0; // never -0
-        double at = place(axis, value);
-        char label[32];
-        snprintf(label, sizeof label, "%g", value);
+    struct tick tick;
+    for (int i = 0; find_tick(axis, i, &tick); i++) {
+        double at = place(axis, tick.value);
         if (along == ALONG_X) {
             paint_line(plot->cairo, at, y->from, at, y->to, COLOUR_WASH, THIN_LINE);
-            paint_text(plot->cairo, label, small, UNBOUNDED, at, y->from + 3, ANCHOR_MIDDLE);
+            paint_text(plot->cairo, tick.label, small, UNBOUNDED, at, y->from + 3, ANCHOR_MIDDLE);
         } else {
             paint_line(plot->cairo, x->from, at, x->to, at, COLOUR_WASH, THIN_LINE);
-            paint_text(plot->cairo, label, small, UNBOUNDED, x->from - 4, at - 4, ANCHOR_RIGHT);
+            paint_text(plot->cairo, tick.label, small, UNBOUNDED, x->from - 4, at - 4,
+                       ANCHOR_RIGHT);
         }
     }
 }
@@ -219,89 +243,141 @@ static void draw_series(const struct plot *plot, const struct chart_series *seri
         cairo_stroke(cairo);
 }
 
-// The earlier rules whose labels this one's could overprint. Upright rules are few, so each takes
-// a line of its own.
-static double labels_in_the_way(const struct plot *plot, size_t index)
+static enum colour rule_colour(const struct chart_rule *rule)
 {
-    const struct chart_rule *rule = &plot->chart->rules[index];
-    double count = 0;
-    for (size_t i = 0; i < index; i++) {
-        const struct chart_rule *other = &plot->chart->rules[i];
-        bool close = other->axis == ALONG_Y && fabs(place(&plot->y, other->value) -
-                                                    place(&plot->y, rule->value)) < LABEL_HEIGHT;
-        if (*other->label && (rule->axis == ALONG_X || close))
-            count++;
-    }
-    return count;
+    return rule->dashed ? COLOUR_RED : COLOUR_GREY;
 }
 
-static void draw_rule(const struct plot *plot, size_t index)
+static void draw_rule(const struct plot *plot, const struct chart_rule *rule)
 {
-    cairo_t *cairo = plot->cairo;
     const struct axis *x = &plot->x;
     const struct axis *y = &plot->y;
-    const struct chart_rule *rule = &plot->chart->rules[index];
-    enum colour colour = rule->dashed ? COLOUR_RED : COLOUR_GREY;
-    struct text_style style = {.size = small.size,
-                               .colour = rule->dashed ? COLOUR_RED : COLOUR_INK};
-    double crowd = labels_in_the_way(plot, index);
-    set_dashed(cairo, rule->dashed);
+    set_dashed(plot->cairo, rule->dashed);
     if (rule->axis == ALONG_Y) {
         double at = place(y, rule->value);
-        paint_line(cairo, x->from, at, x->to, at, colour, THIN_LINE);
-        paint_text(cairo, rule->label, style, UNBOUNDED, x->to - 2 - RULE_LABEL_PITCH * crowd,
-                   at - 8.5, ANCHOR_RIGHT);
-        return;
+        paint_line(plot->cairo, x->from, at, x->to, at, rule_colour(rule), THIN_LINE);
+    } else {
+        double at = place(x, rule->value);
+        paint_line(plot->cairo, at, y->from, at, y->to, rule_colour(rule), THIN_LINE);
     }
-    double at = place(x, rule->value);
-    double label_y = y->from - 10 - 8 * crowd;
-    paint_line(cairo, at, y->from, at, y->to, colour, THIN_LINE);
-    if (at > x->to - RULE_LABEL_ROOM)
-        paint_text(cairo, rule->label, style, UNBOUNDED, at - 2, label_y, ANCHOR_RIGHT);
-    else
-        paint_text(cairo, rule->label, style, UNBOUNDED, at + 2, label_y, ANCHOR_LEFT);
+    set_dashed(plot->cairo, false);
 }
 
-// Returns whether there is one.
-static bool draw_legend(cairo_t *cairo, const struct chart *chart)
+static double label_width(cairo_t *cairo, const struct chart_rule *rule)
+{
+    return paint_measure(cairo, rule->label, small, CUT_TO(WIDEST_RULE_LABEL)).width;
+}
+
+// 0 if no rule on that axis has a label.
+static double widest_label(cairo_t *cairo, const struct chart *chart, enum dimension along)
+{
+    double widest = 0;
+    for (size_t i = 0; i < chart->rule_count; i++)
+        if (chart->rules[i].axis == along)
+            widest = fmax(widest, label_width(cairo, &chart->rules[i]));
+    return widest;
+}
+
+// A level rule's label goes to the right of the axes, and an upright one's above them.
+static void draw_rule_label(const struct plot *plot, const struct spot *spot)
+{
+    cairo_t *cairo = plot->cairo;
+    const struct chart_rule *rule = &plot->chart->rules[spot->owner];
+    struct text_style style = {.size = small.size,
+                               .colour = rule->dashed ? COLOUR_RED : COLOUR_INK};
+    if (rule->axis == ALONG_Y) {
+        double right = plot->x.to;
+        paint_line(cairo, right, spot->wanted, right + LEADER, spot->middle, rule_colour(rule),
+                   THIN_LINE);
+        paint_text(cairo, rule->label, style, CUT_TO(WIDEST_RULE_LABEL), right + LEADER + 2,
+                   spot->middle - 4, ANCHOR_LEFT);
+    } else {
+        double top = plot->y.to;
+        paint_line(cairo, spot->wanted, top, spot->middle, top - LEADER, rule_colour(rule),
+                   THIN_LINE);
+        paint_text(cairo, rule->label, style, CUT_TO(WIDEST_RULE_LABEL), spot->middle,
+                   top - LEADER - LABEL_HEIGHT, ANCHOR_MIDDLE);
+    }
+}
+
+static void draw_rule_labels(const struct plot *plot, enum dimension along)
+{
+    const struct axis *axis = along == ALONG_X ? &plot->x : &plot->y;
+    struct spot spots[MOST_RULE_LABELS];
+    size_t count = 0;
+    for (size_t i = 0; i < plot->chart->rule_count && count < MOST_RULE_LABELS; i++) {
+        const struct chart_rule *rule = &plot->chart->rules[i];
+        if (rule->axis != along || !*rule->label)
+            continue;
+        double size = along == ALONG_X ? label_width(plot->cairo, rule) + LABEL_GAP : LABEL_HEIGHT;
+        spots[count++] =
+            (struct spot){.owner = i, .wanted = place(axis, rule->value), .size = size};
+    }
+    spread(spots, count, fmin(axis->from, axis->to), fmax(axis->from, axis->to));
+    for (size_t i = 0; i < count; i++)
+        draw_rule_label(plot, &spots[i]);
+}
+
+static void draw_key(cairo_t *cairo, const struct chart *chart, size_t index, double x, double y)
+{
+    cairo_save(cairo);
+    set_pen(cairo, &chart->series[index], index);
+    if (chart->series[index].style == SERIES_POINTS) {
+        add_dot(cairo, x + 6, y);
+    } else {
+        cairo_move_to(cairo, x, y);
+        cairo_rel_line_to(cairo, LEGEND_LINE, 0);
+    }
+    cairo_stroke(cairo);
+    cairo_restore(cairo);
+}
+
+// In as many rows as it needs. Returns its height.
+static double draw_legend(cairo_t *cairo, const struct chart *chart)
 {
     double x = MARGIN_LEFT;
+    double y = MARGIN_TOP;
     for (size_t i = 0; i < chart->series_count; i++) {
-        const struct chart_series *series = &chart->series[i];
-        if (!*series->label)
+        const char *label = chart->series[i].label;
+        if (!*label)
             continue;
-        cairo_save(cairo);
-        set_pen(cairo, series, i);
-        if (series->style == SERIES_POINTS) {
-            add_dot(cairo, x + 6, MARGIN_TOP + 3);
-        } else {
-            cairo_move_to(cairo, x, MARGIN_TOP + 3);
-            cairo_rel_line_to(cairo, LEGEND_LINE, 0);
+        double width = paint_measure(cairo, label, small, CUT_TO(WIDEST_LEGEND_LABEL)).width;
+        if (x + LEGEND_LINE + 3 + width > plot_size(chart).width) {
+            x = MARGIN_LEFT;
+            y += LEGEND_HEIGHT;
         }
-        cairo_stroke(cairo);
-        cairo_restore(cairo);
-        struct extent label = paint_text(cairo, series->label, small, CUT_TO(WIDEST_LEGEND_LABEL),
-                                         x + LEGEND_LINE + 3, MARGIN_TOP - 1, ANCHOR_LEFT);
-        x += LEGEND_LINE + 12 + label.width;
+        draw_key(cairo, chart, i, x, y + 3);
+        paint_text(cairo, label, small, CUT_TO(WIDEST_LEGEND_LABEL), x + LEGEND_LINE + 3, y - 1,
+                   ANCHOR_LEFT);
+        x += LEGEND_LINE + 12 + width;
     }
-    return x > MARGIN_LEFT;
+    return x > MARGIN_LEFT ? y + LEGEND_HEIGHT - MARGIN_TOP : 0;
+}
+
+// The axes take what room the labels leave, below `top`.
+static struct plot fit_plot(cairo_t *cairo, const struct chart *chart, double top)
+{
+    struct extent size = plot_size(chart);
+    struct plot plot = {.cairo = cairo, .chart = chart};
+    if (widest_label(cairo, chart, ALONG_X) > 0)
+        top += LABEL_HEIGHT + LEADER;
+    plot.y = fit_axis(chart, ALONG_Y, size.height - MARGIN_BOTTOM, top);
+
+    double left = fmax(MARGIN_LEFT, AXIS_TITLE_ROOM + widest_tick(cairo, &plot.y));
+    double right = size.width - MARGIN_RIGHT - widest_label(cairo, chart, ALONG_Y);
+    plot.x = fit_axis(chart, ALONG_X, left, right);
+    double pitch = (right - left) * plot.x.step / (plot.x.high - plot.x.low);
+    if (widest_tick(cairo, &plot.x) + LABEL_GAP > pitch)
+        plot.x.step *= 2;
+    return plot;
 }
 
 void plot_draw(cairo_t *cairo, const struct chart *chart)
 {
     const struct text_style title = {.size = 7.5, .colour = COLOUR_INK, .bold = true};
-    struct extent size = plot_size(chart);
-    paint_text(cairo, chart->title, title, CUT_TO(size.width - MARGIN_LEFT), MARGIN_LEFT, 3,
-               ANCHOR_LEFT);
-    double top = MARGIN_TOP;
-    if (draw_legend(cairo, chart))
-        top += LEGEND_HEIGHT;
-    struct plot plot = {
-        .cairo = cairo,
-        .chart = chart,
-        .x = fit_axis(chart, ALONG_X, MARGIN_LEFT, size.width - MARGIN_RIGHT),
-        .y = fit_axis(chart, ALONG_Y, size.height - MARGIN_BOTTOM, top),
-    };
+    paint_text(cairo, chart->title, title, CUT_TO(plot_size(chart).width - MARGIN_LEFT),
+               MARGIN_LEFT, 3, ANCHOR_LEFT);
+    struct plot plot = fit_plot(cairo, chart, MARGIN_TOP + draw_legend(cairo, chart));
     draw_axes(&plot);
     for (size_t i = 0; i < chart->series_count; i++) {
         cairo_save(cairo);
@@ -310,6 +386,7 @@ void plot_draw(cairo_t *cairo, const struct chart *chart)
         cairo_restore(cairo);
     }
     for (size_t i = 0; i < chart->rule_count; i++)
-        draw_rule(&plot, i);
-    set_dashed(cairo, false);
+        draw_rule(&plot, &chart->rules[i]);
+    draw_rule_labels(&plot, ALONG_X);
+    draw_rule_labels(&plot, ALONG_Y);
 }

@@ -78,7 +78,8 @@ static void put_grid(struct buffer *out, const struct grid *grid)
     }
     for (size_t cell = 0; cell < grid->cells.count; cell++) {
         size_t column = cell % grid->column_count;
-        put_cell(out, grid, cell, widths[column]);
+        if (grid_kind(grid, cell) != COLUMN_ASIDE)
+            put_cell(out, grid, cell, widths[column]);
         if (column + 1 == grid->column_count)
             end_row(out);
     }
@@ -100,7 +101,7 @@ struct buffer document_text(const struct document *document)
     put_wrapped(&out, document->title, 0);
     for (size_t i = 0; i < document->block_count; i++) {
         const struct block *block = &document->blocks[i];
-        if (block->kind == BLOCK_SECTION)
+        if (block->kind == BLOCK_SECTION || block->kind == BLOCK_CONTENTS)
             break;
         if (block->kind == BLOCK_BANNER) {
             banner = block;

@@ -24,7 +24,7 @@ static bool load_plan(struct plan *plan, const struct run_options *options, stru
 // The rest of a protocol is about playing subjects, and none were played.
 static bool take_criteria(struct record *record, const struct plan *plan, struct error *error)
 {
-    static const char *const relevant[] = {"format", "device", "operator", "criteria"};
+    static const char *const relevant[] = {"format", "device", "operator", "report", "criteria"};
     if (plan->pneumatic_count > 0)
         return FAIL(error,
                     "%s:%zu: pneumatic tests cannot be judged from a table; score with a protocol "

@@ -93,6 +93,7 @@ static void note_provenance(struct record *record)
         record->pool, "the recordings of %s that finished at %s under pulserig %s, scored again",
         run, text_or(provenance->finished, ""), provenance->version);
     provenance->version = PULSERIG_VERSION;
+    provenance->commit = version_commit();
 }
 
 // By way of its text, as in a run, so that the numbers are rounded alike.

@@ -23,7 +23,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     if (table_parse(&table, "fuzz", text, DECIMAL_DETECT, &error) &&
         record_add_table(record, &table, NULL, &error)) {
         record->judgement = verdict_judge(record, record->pool);
-        struct document *document = report_document(record);
+        struct document *document = report_document(record, NULL);
         free(document_html(document).text);
         document_free(document);
     }

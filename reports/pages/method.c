@@ -1,0 +1,125 @@
+// The cuff's cycle, the artery, the estimators with their parameters, and the rules of scoring.
+#include "reports/pages/method.h"
+
+#include "common/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static void add_holds(struct grid *facts, const struct cuff_facts *cuff)
+{
+    struct buffer list = {0};
+    for (size_t i = 0; i < cuff->holds_mmhg.count; i++)
+        buffer_printf(&list, "%s%g", i > 0 ? ", " : "", cuff->holds_mmhg.items[i]);
+    grid_fact(facts, "Cuff profile", "%s: at %s mmHg, for %g s each", cuff->profile, list.text,
+              cuff->hold_s);
+    free(list.text);
+}
+
+static void add_sweep(struct grid *facts, const struct cuff_facts *cuff)
+{
+    struct buffer text = {0};
+    buffer_printf(&text, "%s: %g mmHg/s", cuff->profile, cuff->rate_mmhg_s);
+    if (isfinite(cuff->step_mmhg))
+        buffer_printf(&text, ", in steps of %g mmHg", cuff->step_mmhg);
+    if (isfinite(cuff->top_mmhg) && isfinite(cuff->bottom_mmhg))
+        buffer_printf(&text, ", between a top of %g and a bottom of %g mmHg", cuff->top_mmhg,
+                      cuff->bottom_mmhg);
+    grid_known_fact(facts, "Cuff profile", text.text);
+    free(text.text);
+}
+
+static void add_cuff(struct grid *facts, const struct protocol_facts *protocol)
+{
+    if (protocol->monitor)
+        grid_fact(facts, "Cuff profile", "the monitor's own");
+    else if (protocol->cuff.holds_mmhg.count > 0)
+        add_holds(facts, &protocol->cuff);
+    else if (protocol->cuff.profile)
+        add_sweep(facts, &protocol->cuff);
+}
+
+static void add_bench(struct document *document, const struct record *record)
+{
+    const struct protocol_facts *protocol = &record->protocol;
+    document_heading(document, "The bench");
+    struct grid *facts = document_grid(document, "kl", NULL);
+    add_cuff(facts, protocol);
+    grid_known_fact(facts, "Control", protocol->control);
+    if (record->simulated && record->rig.artery_law)
+        grid_fact(facts, "The twin's artery", "%s law; rig.yaml has its constants",
+                  record->rig.artery_law);
+    if (isfinite(protocol->virtual_size_mmhg))
+        grid_fact(facts, "Virtual artery",
+                  "the pump shapes the cuff's pulses to an envelope, at a size of %g mmHg",
+                  protocol->virtual_size_mmhg);
+}
+
+static void add_parameter(struct grid *grid, const struct named_value *parameter)
+{
+    if (parameter->text) {
+        grid_cell(grid, "%s = %s", parameter->name, parameter->text);
+        return;
+    }
+    struct buffer list = {0};
+    for (size_t i = 0; i < parameter->list.count; i++)
+        buffer_put_item(&list, ", ", parameter->list.items[i]);
+    grid_cell(grid, "%s = [%s]", parameter->name, text_or(list.text, ""));
+    free(list.text);
+}
+
+// A row for each parameter, so that a long list of them is not cut short.
+static void add_estimator(struct grid *grid, const struct estimator_spec *spec)
+{
+    grid_text(grid, spec->name);
+    grid_cell(grid, "%s%s", spec->use, estimator_is_outside(spec) ? "" : " (built in)");
+    if (spec->parameters.count == 0)
+        grid_text(grid, "none given");
+    for (size_t i = 0; i < spec->parameters.count; i++) {
+        if (i > 0) {
+            grid_text(grid, "");
+            grid_text(grid, "");
+        }
+        add_parameter(grid, &spec->parameters.items[i]);
+    }
+}
+
+static void add_estimators(struct document *document, const struct estimator_specs *specs)
+{
+    if (specs->count == 0)
+        return;
+    document_heading(document, "Estimators");
+    struct grid *grid = document_grid(document, "lll", "Name|What ran|Parameters");
+    for (size_t i = 0; i < specs->count; i++)
+        add_estimator(grid, &specs->items[i]);
+}
+
+static void add_scoring(struct document *document, const struct criteria *criteria)
+{
+    document_heading(document, "Scoring");
+    document_paragraph(
+        document,
+        "Error is device minus reference.%s A value is rounded, halves away from zero, to the "
+        "decimals shown before it is compared with its limit. Limits of agreement follow Bland "
+        "and Altman (1999). Independent readings are counted as in ISO 81060-3, from the "
+        "correlation of each subject's errors.",
+        criteria->invasive ? " ISO 81060-2's criteria alone count it from a dead band, of one SD "
+                             "on each side of the beats' mean."
+                           : "");
+    document_paragraph(document,
+                       "The standards' limits, editions and clauses are second-hand: they come "
+                       "from reviews and from code that cites them. Check them against your own "
+                       "copies.");
+}
+
+void add_method(struct document *document, const struct record *record)
+{
+    if (!record_has_readings(record))
+        return;
+    document_section(document, "Method", false);
+    if (record->kind == RECORD_VALIDATION)
+        add_bench(document, record);
+    add_estimators(document, &record->protocol.estimators);
+    if (record->judgement.score_count > 0)
+        add_scoring(document, &record->protocol.criteria);
+}
