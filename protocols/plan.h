@@ -46,7 +46,7 @@ double cuff_profile_highest_mmhg(const struct cuff_profile *profile);
 
 #define PLAN_TRACKING_MMHG 1.5      // the default limit, RMS and in SBP and DBP
 #define PLAN_CUFF_RATE_PERCENT 20.0 // the default limit: 2.4 to 3.6 mmHg/s at the usual 3
-#define PLAN_ENVELOPE_PERCENT 15.0  // ENVREASON
+#define PLAN_ENVELOPE_PERCENT 15.0  // about the realistic twin's worst, on a weak envelope
 
 struct tracking_limits {
     double rmse, sbp, dbp;

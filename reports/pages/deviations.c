@@ -4,6 +4,7 @@
 #include "common/text.h"
 
 #include <math.h>
+#include <string.h>
 
 // On ISO 81060-2's invasive route, beats that vary by more than this give no reference.
 static const double standard_span_mmhg[QUANTITY_COUNT] = {[QUANTITY_SBP] = 20, [QUANTITY_DBP] = 12};
@@ -70,9 +71,13 @@ struct texts loosened_limits(struct pool *pool, const struct record *record)
 {
     struct deviations list = deviations_of_limits(pool, record);
     struct texts names = {0};
-    for (size_t i = 0; i < list.count; i++)
-        if (!texts_hold(&names, list.items[i].name))
-            texts_add(pool, &names, "%s", list.items[i].name);
+    for (size_t i = 0; i < list.count; i++) {
+        const char *name = list.items[i].name;
+        if (text_ends(name, LOOSENED_MARK))
+            name = pool_printf(pool, "%.*s", (int)(strlen(name) - strlen(LOOSENED_MARK)), name);
+        if (!texts_hold(&names, name))
+            texts_add(pool, &names, "%s", name);
+    }
     return names;
 }
 

@@ -9,6 +9,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#define LEAST_SHOWN_MMHG 0.1
+
 void add_uncertainty_fact(struct grid *facts, const struct uncertainty *budget)
 {
     struct buffer lacking = {0};
@@ -21,9 +23,10 @@ void add_uncertainty_fact(struct grid *facts, const struct uncertainty *budget)
     if (parts == 0)
         return;
     if (!lacking.text)
-        grid_fact(facts, "Uncertainty", "\u00b1 %.1f mmHg in the reference, at 95 %%",
-                  budget->mmhg);
-    else if (budget->mmhg >= 0.05) // which shows as more than 0.0
+        grid_fact(facts, "Uncertainty", "\u00b1 %.1f mmHg%s in the reference, at 95 %%",
+                  fmax(budget->mmhg, LEAST_SHOWN_MMHG),
+                  budget->mmhg < LEAST_SHOWN_MMHG ? " or less" : "");
+    else if (budget->mmhg >= LEAST_SHOWN_MMHG)
         grid_fact(facts, "Uncertainty", "not established for %s; at least \u00b1 %.1f mmHg",
                   lacking.text, budget->mmhg);
     else

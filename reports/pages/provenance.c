@@ -27,9 +27,8 @@ static void add_resumption(struct grid *facts, const struct resumption *resumpti
         grid_fact(facts, "Resumed", "%s after %s", resumption->at, resumption->after);
 }
 
-static void add_shard(struct grid *facts, const struct shard_history *shard)
+static void add_shard(struct grid *facts, const char *key, const struct shard_history *shard)
 {
-    const char *key = pool_printf(facts->pool, "Shard %zu", shard->index);
     grid_fact(facts, key, "operator %s; %s to %s", text_or(shard->operator_name, "not named"),
               shard->started, text_or(shard->finished, "?"));
     if (shard->derived_from)
@@ -44,6 +43,28 @@ static void add_commit(struct grid *facts, const char *commit)
         grid_known_fact(facts, "Commit", text_or(commit, "not on record"));
 }
 
+// Only where it is not the run's own.
+static void add_other_commit(struct grid *facts, const char *key, const char *commit,
+                             const struct provenance *provenance)
+{
+    if (commit && !text_equal(commit, provenance->commit))
+        grid_fact(facts, key, "under commit %s", commit);
+}
+
+static void add_parts(struct grid *facts, const struct provenance *provenance)
+{
+    for (size_t i = 0; i < provenance->resumption_count; i++) {
+        add_resumption(facts, &provenance->resumptions[i]);
+        add_other_commit(facts, "Resumed", provenance->resumptions[i].commit, provenance);
+    }
+    for (size_t i = 0; i < provenance->shard_count; i++) {
+        const struct shard_history *shard = &provenance->shards[i];
+        const char *key = pool_printf(facts->pool, "Shard %zu", shard->index);
+        add_shard(facts, key, shard);
+        add_other_commit(facts, key, shard->commit, provenance);
+    }
+}
+
 static void add_history(struct document *document, const struct record *record)
 {
     const struct provenance *provenance = &record->provenance;
@@ -56,10 +77,7 @@ static void add_history(struct document *document, const struct record *record)
     for (size_t i = 0; i < instruments->count; i++)
         grid_known_fact(facts, "Instrument", instruments->items[i]);
     grid_known_fact(facts, "Started", provenance->started);
-    for (size_t i = 0; i < provenance->resumption_count; i++)
-        add_resumption(facts, &provenance->resumptions[i]);
-    for (size_t i = 0; i < provenance->shard_count; i++)
-        add_shard(facts, &provenance->shards[i]);
+    add_parts(facts, provenance);
     grid_known_fact(facts, "Finished", provenance->finished);
     grid_known_fact(facts, "Derived from", provenance->derived_from);
     if (record->bench)

@@ -3,8 +3,8 @@
 
 #include "reports/pages/accuracy.h"
 #include "reports/pages/cases.h"
-#include "reports/pages/evidence.h"
 #include "reports/pages/deviations.h"
+#include "reports/pages/evidence.h"
 #include "reports/pages/exclusions.h"
 #include "reports/pages/method.h"
 #include "reports/pages/provenance.h"

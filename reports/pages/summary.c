@@ -127,8 +127,8 @@ static void add_design_note(struct document *document, const struct judgement *j
                            standard);
     else
         document_notice(document,
-                        "The sample%s is too small or too narrow for the design of %s. Meeting the "
-                        "criteria here is not meeting that standard.",
+                        "The sample%s is too small, too narrow or too uneven for the design of %s. "
+                        "Meeting the criteria here is not meeting that standard.",
                         met > 0 ? " read by some of the estimators" : "", standard);
 }
 

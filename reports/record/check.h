@@ -12,6 +12,9 @@ extern const char *const grade_names[];
 
 enum relation { AT_MOST, AT_LEAST, MAGNITUDE_AT_MOST };
 
+// Ends the name of a check that has lost a standard's name.
+#define LOOSENED_MARK " (loosened)"
+
 // What is to be checked.
 struct comparison {
     const char *name;

@@ -59,8 +59,9 @@ static void code_protocol_facts(struct codec codec, void *value)
         codec_named_texts(codec, "device", &facts->device);
     code_report_facts(codec_optional_object(codec, "report"), &facts->report);
     codec_whole(codec, "seed", &facts->seed);
-    codec_number(codec_optional_object(codec, "baseline"), "regression",
-                 &facts->most_regression_mmhg);
+    struct codec baseline = codec_optional_object(codec, "baseline");
+    codec_optional_text(baseline, "run", &facts->baseline_run);
+    codec_number(baseline, "regression", &facts->most_regression_mmhg);
     if (record->kind == RECORD_VALIDATION)
         code_validation_facts(codec, facts);
 }
@@ -208,6 +209,7 @@ static void code_resumption(struct codec codec, struct resumption *resumption)
         codec_count(codec, "shard", &resumption->shard);
     codec_text(codec, "at", &resumption->at);
     codec_text(codec, "after", &resumption->after);
+    codec_optional_text(codec, "commit", &resumption->commit);
     code_timing(codec, &resumption->timing);
     code_stop(codec, &resumption->stop);
 }
@@ -219,6 +221,7 @@ static void code_shard_history(struct codec codec, struct shard_history *shard)
     codec_text(codec, "started", &shard->started);
     codec_optional_text(codec, "finished", &shard->finished);
     codec_optional_text(codec, "derived_from", &shard->derived_from);
+    codec_optional_text(codec, "commit", &shard->commit);
 }
 
 static void code_provenance(struct codec codec, struct record *record)
@@ -327,6 +330,7 @@ static bool load_from(struct record *record, const char *path, struct error *err
 struct record *record_load(const char *folder, struct error *error)
 {
     struct record *record = record_new(RECORD_VALIDATION, "");
+    record->provenance.commit = NULL; // a record that names none was not made by this one
     char *path = path_join(folder, RECORD_FILE);
     bool loaded = false;
     if (file_exists(path))

@@ -45,6 +45,7 @@ struct protocol_facts {
     const char *monitor; // the name of a finished monitor under test
     double most_tracking_rmse_mmhg, most_tracking_error_mmhg[QUANTITY_COUNT];
     size_t most_rig_failures;
+    const char *baseline_run; // its folder; or NULL
     double most_regression_mmhg;
 };
 
@@ -59,7 +60,7 @@ struct rig_facts {
     struct calibration_facts calibrations[PRESSURE_CHANNEL_COUNT];
     bool catheter_under_cuff;
     double twin_gain_error_percent; // the most that a simulated sensor has; NaN on a card
-    const char *artery_law; // the twin's; or NULL
+    const char *artery_law;         // the twin's; or NULL
 };
 
 // What the open bench turned out to be.
@@ -109,6 +110,7 @@ struct timing_facts {
 struct resumption {
     size_t shard; // in a run that was joined from shards; otherwise 0
     const char *at, *after;
+    const char *commit;         // of the software that went on; or NULL
     struct timing_facts timing; // until then
     struct stop stop;
 };
@@ -116,7 +118,7 @@ struct resumption {
 // One of the parts that a run was joined from.
 struct shard_history {
     size_t index;
-    const char *operator_name, *started, *finished, *derived_from;
+    const char *operator_name, *started, *finished, *derived_from, *commit;
 };
 
 // The names of some of the hashes in `provenance.hashes`.

@@ -180,8 +180,13 @@ static size_t count_unmatched(const struct record *record, const struct baseline
 static void check_baseline(const struct weighing *weighing)
 {
     const struct record *record = weighing->record;
-    if (!record->baseline)
+    if (!record->baseline && !record->protocol.baseline_run)
         return;
+    if (!holds(weighing, count_at_least("Baselines on record", record->baseline != NULL, 1))) {
+        OBJECT(weighing, "The protocol names a baseline, but the record holds none. Rescore with "
+                         "--baseline.");
+        return;
+    }
     if (!holds(weighing, count_at_least("Estimators compared with the baseline",
                                         baseline_estimators_compared(record), 1)))
         OBJECT(weighing, "The baseline has none of these estimators. Name one after the "

@@ -103,9 +103,9 @@ static void check_criterion(struct scoring *scoring, enum quantity quantity,
 
 static void check_criterion_1(struct scoring *scoring, enum quantity quantity)
 {
-    static const struct criterion mean = {"Criterion 1: mean error", "Mean error (loosened)",
+    static const struct criterion mean = {"Criterion 1: mean error", "Mean error" LOOSENED_MARK,
                                           ISO_MEAN_ERROR_MMHG};
-    static const struct criterion sd = {"Criterion 1: SD of errors", "SD of errors (loosened)",
+    static const struct criterion sd = {"Criterion 1: SD of errors", "SD of errors" LOOSENED_MARK,
                                         ISO_ERROR_SD_MMHG};
     const struct criteria *criteria = scoring->criteria;
     const struct agreement *agreement = scoring_agreement(scoring, quantity);
@@ -141,7 +141,7 @@ static void check_criterion_2(struct scoring *scoring, enum quantity quantity)
 {
     const struct criteria *criteria = scoring->criteria;
     const struct agreement *agreement = scoring_agreement(scoring, quantity);
-    struct criterion criterion = {"Criterion 2: SD of subjects", "SD of subjects (loosened)",
+    struct criterion criterion = {"Criterion 2: SD of subjects", "SD of subjects" LOOSENED_MARK,
                                   subject_sd_limit(agreement->mean)};
     double limit_mmhg = criterion.own_limit;
     if (criteria->subject_sd_rule == SUBJECT_SD_FIXED) {

@@ -117,7 +117,9 @@ static void check_bands(struct scoring *scoring, const struct pair_list *pairs, 
 static void check_sample(struct scoring *scoring, const struct requirement *requirement)
 {
     (void)requirement;
-    if (scoring->score->quantities[QUANTITY_SBP].beats.n > 0)
+    // A table may hold a continuous device's readings. On a bench, only a waveform is continuous.
+    if (scoring->record->kind == RECORD_VALIDATION ||
+        scoring->score->quantities[QUANTITY_SBP].beats.n > 0)
         waveforms_check_whole(scoring);
     struct design *design = &scoring->score->design;
     design->standard = pool_printf(scoring->pool, "%s and ISO 81060-3", design->standard);

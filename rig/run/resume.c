@@ -3,6 +3,7 @@
 
 #include "common/clock.h"
 #include "common/memory.h"
+#include "common/version.h"
 #include "reports/publish/manifest.h"
 #include "reports/publish/publish.h"
 #include "reports/record/file.h"
@@ -187,6 +188,7 @@ void resume_reopen(struct run *run)
     struct resumption resumption = {
         .at = pool_text(record->pool, clock_date().text),
         .after = why_stopped(&record->stop),
+        .commit = version_commit(),
         .timing = copy_timing(&record->timing, record->pool),
         .stop = record->stop,
     };

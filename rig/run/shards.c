@@ -55,6 +55,7 @@ static void note_history(struct record *whole, const struct record *shard)
         .started = own->started,
         .finished = own->finished,
         .derived_from = own->derived_from,
+        .commit = own->commit,
     };
     for (size_t i = 0; i < own->resumption_count; i++)
         own->resumptions[i].shard = shard->shard.index;

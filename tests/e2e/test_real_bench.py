@@ -46,10 +46,10 @@ class RealBench(Case):
         self.assertAlmostEqual(zero["resting"], 7.356, delta=0.001)
         self.assertLess(max(map(abs, zero["offsets"].values())), 0.55)
 
-        silent = self.run_protocol(ONE, rig=bench + f"daq: {{{pump}}}", out="silent", code=(1, 3))
+        silent = self.run_protocol(ONE, rig=bench + f"daq: {{{pump}}}", out="silent", code=3)
         self.assertIn("daq.reservoir_cm", self.last.stdout)
         self.assertAlmostEqual(silent["measurements"][0]["zero"]["unexplained"], 7.356, delta=0.5)
-        self.assertRegex((self.here / "silent/report.html").read_text(), r"± 7\.\d\d mmHg at 95 %")
+        self.assertAlmostEqual(silent["evidence"]["uncertainty"]["heights"]["mmhg"], 7.356, delta=0.5)
         # The device feels the true pressure, which the zero has hidden from the reference.
         maps = [results["measurements"][0]["readings"]["robust"]["map"] for results in (declared, silent)]
         self.assertAlmostEqual(maps[1] - maps[0], 7.356, delta=1.5)

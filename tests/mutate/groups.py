@@ -27,7 +27,7 @@ def defaults_of(struct: str) -> Target:
 BRAKING_GUARD = Target("pump/controller.c", r".*LEAST_BRAKING_SPEED.*")
 VERDICT = "reports/score/verdict.c"
 RIG_PREDICATES = Target("reports/record/record.c",
-                        r"(?ms)^\w+ record_(was_stopped|rig_failures)\(.*?^}")
+                        r"(?ms)^\w+ record_(was_stopped|is_complete|rig_failures)\(.*?^}")
 
 GROUPS = {
     "guard": Group("guard", [Target("rig/loop/*guard.c"), defaults_of("limits")]),

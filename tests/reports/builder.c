@@ -71,6 +71,14 @@ void lose(struct measurement *measurement)
     measurement->reason = "poor tracking";
 }
 
+void add_step(struct record *record, bool fails)
+{
+    struct step step = step_new(record->pool, "leak", "Air leak");
+    step_check(&step, "Leak", fails ? 7 : 6, AT_MOST, 6, 0);
+    step_check(&step, "Time to empty", fails ? 11 : 10, AT_MOST, 10, 0);
+    record_add_step(record, &step);
+}
+
 enum verdict verdict_of(const struct record *record)
 {
     return verdict_judge(record, record->pool).verdict;
@@ -86,13 +94,11 @@ const struct score *first_score(const struct record *record)
 static const char *outcome(struct pool *pool, const struct checks *checks, enum quantity quantity,
                            const char *name)
 {
-    for (size_t i = 0; i < checks->count; i++) {
-        const struct check *check = &checks->items[i];
-        if (check->quantity == quantity && text_equal(check->name, name))
-            return pool_printf(pool, "%s: %s, %s", check->passed ? "met" : "unmet",
-                               check->value_text, check->limit_text);
-    }
-    return "not checked";
+    const struct check *check = find_check(checks, quantity, name);
+    if (!check)
+        return "not checked";
+    return pool_printf(pool, "%s: %s, %s", check->passed ? "met" : "unmet", check->value_text,
+                       check->limit_text);
 }
 
 const char *criterion(const struct record *record, enum quantity quantity, const char *name)
@@ -100,8 +106,35 @@ const char *criterion(const struct record *record, enum quantity quantity, const
     const struct score *score = first_score(record);
     const char *text = outcome(record->pool, &score->checks, quantity, name);
     if (text_starts(text, "unmet"))
-        ck_assert_int_eq(score->verdict, VERDICT_FAIL);
+        ck_assert_int_ne(score->verdict, VERDICT_PASS);
     return text;
+}
+
+const char *evidence(const struct record *record, const char *name)
+{
+    struct judgement judgement = verdict_judge(record, record->pool);
+    const char *text = outcome(record->pool, &judgement.rig_checks, QUANTITY_NONE, name);
+    if (text_starts(text, "unmet"))
+        ck_assert(!verdict_is_of_device(judgement.verdict));
+    return text;
+}
+
+const char *objections(const struct record *record)
+{
+    struct texts list = verdict_judge(record, record->pool).objections;
+    const char *all = "";
+    for (size_t i = 0; i < list.count; i++)
+        all = pool_printf(record->pool, "%s%s\n", all, list.items[i]);
+    return all;
+}
+
+const struct check *find_check(const struct checks *checks, enum quantity quantity,
+                               const char *name)
+{
+    for (size_t i = 0; i < checks->count; i++)
+        if (checks->items[i].quantity == quantity && text_equal(checks->items[i].name, name))
+            return &checks->items[i];
+    return NULL;
 }
 
 const char *demand(const struct record *record, enum quantity quantity, const char *name)

@@ -25,6 +25,8 @@ struct measurement *add_errors(struct record *record, size_t subject, double of_
 void add_exact_readings(struct record *record, size_t subjects, size_t count);
 // As the rig loses one.
 void lose(struct measurement *measurement);
+// A pneumatic test of two checks.
+void add_step(struct record *record, bool fails);
 
 // Each of these judges the record anew, by verdict_judge(), and leaves the result in its pool.
 enum verdict verdict_of(const struct record *record);
@@ -33,6 +35,14 @@ const struct score *first_score(const struct record *record);
 const char *criterion(const struct record *record, enum quantity quantity, const char *name);
 // The same, for a demand on the sample.
 const char *demand(const struct record *record, enum quantity quantity, const char *name);
+// The same, for a check on the evidence.
+const char *evidence(const struct record *record, const char *name);
+// A line for each.
+const char *objections(const struct record *record);
+
+// NULL if there is none.
+const struct check *find_check(const struct checks *checks, enum quantity quantity,
+                               const char *name);
 
 // Faults are planted in a build without the sanitizers, so this is what sees a lost free().
 void expect_no_leak(void (*work)(const void *argument), const void *argument);

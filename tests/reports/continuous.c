@@ -66,10 +66,53 @@ START_TEST(iso_81060_3_goes_by_the_beats)
 }
 END_TEST
 
+static const struct {
+    const char *criteria;
+    enum record_kind kind;
+    size_t waveforms;
+    const char *outcome;
+} wholes[] = {
+    {"waveform_r: 0.9", RECORD_VALIDATION, 2, "met: 0, ≤ 0"},
+    {"waveform_r: 0.9", RECORD_VALIDATION, 1, "unmet: 1, ≤ 0"},
+    {"iso_81060_3: true", RECORD_VALIDATION, 0, "unmet: 2, ≤ 0"},
+    {"iso_81060_3: true", RECORD_PAIRS, 1, "unmet: 1, ≤ 0"},
+    {"iso_81060_3: true", RECORD_PAIRS, 0, "not checked"},
+    {"", RECORD_VALIDATION, 1, "not checked"},
+};
+
+START_TEST(an_estimator_may_not_choose_which_waveforms_are_judged)
+{
+    struct record *record = record_asking(wholes[_i].criteria);
+    record->kind = wholes[_i].kind;
+    for (size_t i = 0; i < wholes[_i].waveforms; i++)
+        add_beat(record, add_waveform(record, i, 1), 120, 120);
+    add_exact_readings(record, 2, 2 - wholes[_i].waveforms);
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, "Readings without a waveform"),
+                     wholes[_i].outcome);
+    record_free(record);
+}
+END_TEST
+
+START_TEST(two_criteria_ask_for_the_waveforms_only_once)
+{
+    struct record *record = record_asking("waveform_r: 0.9, iso_81060_3: true");
+    add_beat(record, add_waveform(record, 0, 1), 120, 120);
+    const struct checks *checks = &first_score(record)->checks;
+    size_t count = 0;
+    for (size_t i = 0; i < checks->count; i++)
+        count += strcmp(checks->items[i].name, "Readings without a waveform") == 0;
+    ck_assert_uint_eq(count, 1);
+    record_free(record);
+}
+END_TEST
+
 void add_continuous_tests(Suite *suite)
 {
+    add_loop(suite, "scoring", an_estimator_may_not_choose_which_waveforms_are_judged,
+             COUNT_OF(wholes));
     add_tests(suite, "scoring",
-              (const TTest *[]){the_mean_correlation_has_a_least_value,
+              (const TTest *[]){two_criteria_ask_for_the_waveforms_only_once,
+                                the_mean_correlation_has_a_least_value,
                                 each_limb_is_averaged_over_the_waveforms_that_have_it,
                                 iso_81060_3_goes_by_the_beats, NULL});
 }

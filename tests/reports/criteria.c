@@ -6,7 +6,7 @@
 static bool is_accepted(const char *key, double value)
 {
     struct error error;
-    char *criteria = text_printf("reference: invasive, %s: %g", key, value);
+    char *criteria = text_printf("reference: invasive, %s: %.10g", key, value);
     struct record *record = record_try_asking(criteria, &error);
     free(criteria);
     if (!record) {
@@ -19,16 +19,28 @@ static bool is_accepted(const char *key, double value)
 
 static const struct {
     const char *key;
-    double highest;
+    double highest, lowest;
 } ranges[] = {
-    {"mean_error", 100},       {"error_sd", 100}, {"subject_sd", 100}, {"refusals_percent", 100},
-    {"repeatability_sd", 100}, {"waveform_r", 1}, {"sbp_span", 300},   {"dbp_span", 300},
+    {"mean_error", 100},
+    {"error_sd", 100},
+    {"subject_sd", 100},
+    {"refusals_percent", 100},
+    {"repeatability_sd", 100},
+    {"waveform_r", 1},
+    {"sbp_span", 300},
+    {"dbp_span", 300},
+    {"exclusions_percent", 100},
+    {"reference_uncertainty", 100},
+    {"calibration_days", 36500, .lowest = 1},
+    {"map_mean_error", 100},
+    {"map_error_sd", 100},
+    {"pulse_error_percent", 100},
 };
 
 START_TEST(each_number_has_a_range)
 {
-    ck_assert(!is_accepted(ranges[_i].key, -0.01));
-    ck_assert(is_accepted(ranges[_i].key, 0));
+    ck_assert(!is_accepted(ranges[_i].key, ranges[_i].lowest - 0.01));
+    ck_assert(is_accepted(ranges[_i].key, ranges[_i].lowest));
     ck_assert(is_accepted(ranges[_i].key, ranges[_i].highest));
     ck_assert(!is_accepted(ranges[_i].key, ranges[_i].highest + 0.01));
 }
@@ -75,6 +87,39 @@ START_TEST(the_defaults_are_written_out_as_format_1_has_them)
 }
 END_TEST
 
+// With nothing to give readings, such a protocol is refused.
+static const struct {
+    const char *criteria;
+    bool asks;
+} requests[] = {
+    {"", false},
+    {"reference: mean, require_design: false, mean_error: 5, esh_ip: false",
+     false}, // as written out
+    {"exclusions_percent: 50, reference_uncertainty: 3", false},
+    {"mean_error: 5", true},
+    {"error_sd: 8, reference: mean", true},
+    {"subject_sd: iso-81060-2, require_design: false", true},
+    {"reference: mean, require_design: false, mean_error: 4", true},
+    {"reference: mean, require_design: false, error_sd: 7", true},
+    {"reference: mean, require_design: false, subject_sd: none", true},
+    {"reference: invasive, require_design: false, subject_sd: iso-81060-2", true},
+    {"require_design: true", true},
+    {"refusals_percent: 0.5", true},
+    {"bhs: C", true},
+    {"pulse_error_percent: 5", true},
+};
+
+START_TEST(criteria_ask_something_of_readings_unless_they_are_the_defaults)
+{
+    char *text = text_printf("format: 1\ncriteria: {%s}\n", requests[_i].criteria);
+    struct config *config = NULL;
+    ASSERT_OK(config = config_parse("protocol.yaml", text, &error));
+    ck_assert(criteria_check(config_section(config_root(config), "criteria")) == requests[_i].asks);
+    config_free(config);
+    free(text);
+}
+END_TEST
+
 START_TEST(nothing_is_left_of_earlier_criteria)
 {
     struct record *record = record_asking("");
@@ -112,6 +157,8 @@ void add_criteria_tests(Suite *suite)
 {
     add_loop(suite, "scoring", each_number_has_a_range, COUNT_OF(ranges));
     add_loop(suite, "scoring", a_mistake_is_refused, COUNT_OF(mistakes));
+    add_loop(suite, "scoring", criteria_ask_something_of_readings_unless_they_are_the_defaults,
+             COUNT_OF(requests));
     add_tests(suite, "scoring",
               (const TTest *[]){the_defaults_are_written_out_as_format_1_has_them,
                                 nothing_is_left_of_earlier_criteria,

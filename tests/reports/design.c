@@ -34,7 +34,11 @@ START_TEST(the_sample_must_be_large_enough)
 {
     struct record *record = record_asking(sizes[_i].criteria);
     add_exact_readings(record, sizes[_i].subjects, sizes[_i].pairs);
-    ck_assert_str_eq(demand(record, sizes[_i].quantity, sizes[_i].check), sizes[_i].outcome);
+    // The size is a criterion of every standard but ISO 81060-2, which is always reported.
+    bool asked_for = strchr(sizes[_i].check, ':');
+    const char *outcome =
+        (asked_for ? criterion : demand)(record, sizes[_i].quantity, sizes[_i].check);
+    ck_assert_str_eq(outcome, sizes[_i].outcome);
     record_free(record);
 }
 END_TEST
@@ -55,6 +59,16 @@ static const struct share {
     {INVASIVE, "SBP references ≥ 160, per cent", QUANTITY_SBP, 160, 159.99, 10},
     {INVASIVE, "DBP references ≤ 70, per cent", QUANTITY_DBP, 70, 70.01, 10},
     {INVASIVE, "DBP references ≥ 85, per cent", QUANTITY_DBP, 85, 84.99, 10},
+    {ISO_3, "ISO 81060-3: SBP references ≤ 90, per cent", QUANTITY_SBP, 90, 90.01, 20},
+    {ISO_3, "ISO 81060-3: SBP references ≤ 110, per cent", QUANTITY_SBP, 110, 110.01, 5},
+    {ISO_3, "ISO 81060-3: SBP references from 110 to 140, per cent", QUANTITY_SBP, 110, 109.99, 5},
+    {ISO_3, "ISO 81060-3: SBP references from 110 to 140, per cent", QUANTITY_SBP, 140, 140.01, 5},
+    {ISO_3, "ISO 81060-3: SBP references ≥ 140, per cent", QUANTITY_SBP, 140, 139.99, 5},
+    {ISO_3, "ISO 81060-3: SBP references ≥ 160, per cent", QUANTITY_SBP, 160, 159.99, 20},
+    {ISO_3, "ISO 81060-3: DBP references ≤ 50, per cent", QUANTITY_DBP, 50, 50.01, 20},
+    {ISO_3, "ISO 81060-3: DBP references from 60 to 80, per cent", QUANTITY_DBP, 60, 59.99, 5},
+    {"iso_81060_3_trending: true", "ISO 81060-3: DBP references ≥ 90, per cent", QUANTITY_DBP, 90,
+     89.99, 20},
 };
 
 static void add_reference(struct record *record, enum quantity quantity, double mmhg)
@@ -104,6 +118,60 @@ START_TEST(a_pair_needs_every_quantity_that_is_scored)
 }
 END_TEST
 
+#define MOST "Most pairs from one subject"
+#define UNDER_THREE "Subjects with fewer than three pairs"
+
+// Of 100 subjects, the first `odd` give `pairs_of_odd` each, and the rest `pairs_of_rest`.
+static const struct {
+    const char *criteria;
+    size_t odd, pairs_of_odd, pairs_of_rest;
+    const char *check, *outcome;
+} balances[] = {
+    {"", 1, 3, 2, MOST, "met: 3, ≤ 3"},
+    {"", 1, 4, 3, MOST, "unmet: 4, ≤ 3"},
+    {"", 1, 4, 4, MOST, "met: 4, ≤ 4"},
+    {"", 10, 2, 3, UNDER_THREE, "met: 10, ≤ 10"},
+    {"", 11, 2, 3, UNDER_THREE, "unmet: 11, ≤ 10"},
+    {"", 10, 2, 3, "Subjects with only one pair", "met: 0, ≤ 0"},
+    {"", 1, 1, 3, "Subjects with only one pair", "unmet: 1, ≤ 0"},
+    {INVASIVE, 1, 10, 1, MOST, "met: 10, ≤ 10"},
+    {INVASIVE, 1, 11, 1, MOST, "unmet: 11, ≤ 10"},
+    {INVASIVE, 1, 1, 1, UNDER_THREE, "not checked"},
+    {ESH, 1, 3, 2, "ESH-IP: most pairs from one subject", "met: 3, ≤ 3"},
+    {ESH, 1, 4, 2, "ESH-IP: most pairs from one subject", "unmet: 4, ≤ 3"},
+};
+
+START_TEST(no_subject_may_outweigh_the_rest)
+{
+    struct record *record = record_asking(balances[_i].criteria);
+    for (size_t subject = 0; subject < 100; subject++) {
+        size_t pairs = balances[_i].pairs_of_rest;
+        if (subject < balances[_i].odd)
+            pairs = balances[_i].pairs_of_odd;
+        for (size_t i = 0; i < pairs; i++)
+            add_errors(record, subject, 0, 0);
+    }
+    bool asked_for = strchr(balances[_i].check, ':');
+    const char *outcome =
+        (asked_for ? criterion : demand)(record, QUANTITY_NONE, balances[_i].check);
+    ck_assert_str_eq(outcome, balances[_i].outcome);
+    record_free(record);
+}
+END_TEST
+
+START_TEST(the_worse_of_sbp_and_dbp_counts)
+{
+    for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
+        struct record *record = record_asking("");
+        add_exact_readings(record, 1, 2);
+        record->measurements[1].estimates[0].reading.mmhg[quantity] = NAN;
+        ck_assert_str_eq(demand(record, QUANTITY_NONE, "Subjects with only one pair"),
+                         "unmet: 1, ≤ 0");
+        record_free(record);
+    }
+}
+END_TEST
+
 // One short of the invasive route's 150 pairs, and otherwise to its design.
 static struct record *one_pair_short(const char *criteria)
 {
@@ -127,7 +195,7 @@ START_TEST(the_design_fails_a_run_only_if_it_is_required)
 
     record = one_pair_short(INVASIVE ", require_design: true");
     ck_assert_str_eq(criterion(record, QUANTITY_NONE, name), "unmet: 1, ≤ 0");
-    add_errors(record, 0, 0, 0);
+    add_errors(record, 14, 0, 0);
     const struct score *score = first_score(record);
     ck_assert(score->design.met);
     ck_assert_str_eq(score->design.standard, "ISO 81060-2, invasive route");
@@ -140,7 +208,9 @@ void add_design_tests(Suite *suite)
 {
     add_loop(suite, "scoring", the_sample_must_be_large_enough, COUNT_OF(sizes));
     add_loop(suite, "scoring", the_references_must_be_spread, COUNT_OF(shares));
+    add_loop(suite, "scoring", no_subject_may_outweigh_the_rest, COUNT_OF(balances));
     add_tests(suite, "scoring",
-              (const TTest *[]){a_share_is_rounded_down, a_pair_needs_every_quantity_that_is_scored,
+              (const TTest *[]){the_worse_of_sbp_and_dbp_counts, a_share_is_rounded_down,
+                                a_pair_needs_every_quantity_that_is_scored,
                                 the_design_fails_a_run_only_if_it_is_required, NULL});
 }

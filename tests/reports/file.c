@@ -94,6 +94,17 @@ START_TEST(the_facts_of_the_protocol_and_the_rig_are_loaded)
     ASSERT_NEAR(protocol->most_tracking_error_mmhg[QUANTITY_DBP], 1.7);
     ASSERT_NEAR(protocol->most_regression_mmhg, 2.5);
     ck_assert_uint_eq(protocol->most_rig_failures, 3);
+    ck_assert_pstr_eq(protocol->baseline_run, "/lab/earlier");
+    ck_assert_pstr_eq(protocol->report.number, "R-1");
+    ck_assert_pstr_eq(protocol->report.laboratory, "A laboratory");
+    ck_assert_uint_eq(protocol->report.instruments.count, 1);
+    const struct cuff_facts *cuff = &protocol->cuff;
+    ck_assert_pstr_eq(cuff->profile, "stepped");
+    ck_assert(cuff->rate_mmhg_s == 3 && cuff->top_mmhg == 180 && cuff->bottom_mmhg == 40);
+    ck_assert(cuff->step_mmhg == 8 && cuff->holds_mmhg.count == 2 && cuff->hold_s == 12);
+    ASSERT_NEAR(protocol->virtual_size_mmhg, 2.5);
+    ck_assert_pstr_eq(record->rig.artery_law, "linear");
+    ASSERT_NEAR(record->rig.twin_gain_error_percent, 1.5);
     ck_assert(record->rig.catheter_under_cuff);
     ck_assert_pstr_eq(record->rig.calibrations[CHANNEL_CUFF].date, "2019-12-31");
     ASSERT_NEAR(record->rig.calibrations[CHANNEL_CUFF].uncertainty_mmhg, 0.3);

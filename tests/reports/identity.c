@@ -33,6 +33,7 @@ static const struct {
     {"protocol.subjects.1.waveform.start_s", "5", "protocol"},
     {"protocol.a_later_key", "true", "protocol"},
     {"protocol.operator", NULL, SAME},
+    {"protocol.report.number", "\"R-2\"", SAME},
     {"protocol.baseline.run", "\"/elsewhere\"", SAME},
     {"protocol.monitor.folder", "\"/elsewhere\"", SAME},
     {"protocol.subjects.1.waveform.file", "\"/elsewhere/a.csv\"", SAME},
@@ -54,6 +55,20 @@ static const struct {
     {"provenance.estimators", "{\"a\": {\"own_sha256\": [\"b2\"]}, \"b\": {}}",
      "file of an estimator"},
     {"provenance.estimators.mine.files.python3", "\"b3\"", SAME},
+    {"provenance.estimators.mine.found", "{\"/lab/helper.py\": \"b5\"}", "file of an estimator"},
+    {"provenance.estimators.mine.found", "{\"/elsewhere/helper.py\": \"b4\"}", SAME},
+    {"provenance.estimators.mine.found", "{\"/usr/bin/awk\": \"b6\", \"/lab/helper.py\": \"b4\"}",
+     SAME},
+    {"provenance.estimators.mine.found", NULL, SAME}, // an older record has none
+
+    {"baseline", NULL, "baseline"},
+    {"protocol.baseline.regression", "3", "baseline"},
+    {"baseline.errors.mine.low/1.sbp", "1.5", "baseline"},
+    {"baseline.errors.mine.low/1.dbp", "1.5", "baseline"},
+    {"baseline.errors.mine", "{\"high/1\": {\"sbp\": 1.0, \"dbp\": 0.5}}", "baseline"},
+    {"baseline.errors", "{\"yours\": {\"low/1\": {\"sbp\": 1.0, \"dbp\": 0.5}}}", "baseline"},
+    {"baseline.errors.mine.high/1", NULL, SAME}, // nor has it rows without a reading
+    {"baseline.name", "\"Renamed\"", SAME},
 
     {"provenance.sha256.stored phantom", "\"c4\"", "stored phantom"},
     {"provenance.sha256.stored phantom", NULL, "stored phantom"},

@@ -8,6 +8,8 @@
 #define REPEATABILITY "Repeatability: worst subject's SD"
 #define MEAN_3 "ISO 81060-3: mean error"
 #define SD_3 "ISO 81060-3: corrected SD"
+#define TRENDING "iso_81060_3_trending: true"
+#define TREND "ISO 81060-3: SD less each offset"
 
 // Errors of mean - spread, mean and mean + spread have that mean, and an SD of `spread`.
 // About a mean of 0, their mean absolute error is two thirds of the spread.
@@ -53,6 +55,8 @@ static const struct limit limits[] = {
     {"ieee_1708: B", IEEE, 0, 1.5 * 6.05, "unmet: C, B or better"},
     {"ieee_1708: C", IEEE, 0, 1.5 * 7.04, "met: C, C or better"},
     {"ieee_1708: C", IEEE, 0, 1.5 * 7.05, "unmet: D, C or better"},
+    {"ieee_1708: C", IEEE, -5.04, 0, "met: A, C or better"},
+    {"ieee_1708: C", IEEE, -5.05, 0, "unmet: D, C or better"}, // by its bias alone
 
     {"", REPEATABILITY, 0, 9, "not checked", .one_subject = true},
     {"repeatability_sd: 3", REPEATABILITY, 0, 3.04, "met: 3.0, ≤ 3.0", .one_subject = true},
@@ -66,6 +70,22 @@ static const struct limit limits[] = {
     {"iso_81060_3: true", MEAN_3, -6.05, 0, "unmet: -6.1, within ±6.0"},
     {"iso_81060_3: true", SD_3, 0, 10.04, "met: 10.0, ≤ 10.0"},
     {"iso_81060_3: true", SD_3, 0, 10.05, "unmet: 10.1, ≤ 10.0"},
+
+    {TRENDING, TREND, 0, 0, "unmet: no value, ≤ 6.0"},
+    {TRENDING, MEAN, 30, 0, "not checked"},
+    {TRENDING, SD, 0, 30, "not checked"},
+    {TRENDING, SUBJECT_SD, 0, 30, "not checked"},
+    {TRENDING ", mean_error: 4", MEAN, 30, 0, "unmet: 30.0, within ±4.0"},
+    {"iso_81060_3_trending: false", MEAN, 0, 0, "met: 0.0, within ±5.0"},
+
+    // A limit that is wider than the standard's loses its name.
+    {"mean_error: 5.1", MEAN, 0, 0, "not checked"},
+    {"mean_error: 5.1", "Mean error (loosened)", 0, 0, "met: 0.0, within ±5.1"},
+    {"error_sd: 8.1", "SD of errors (loosened)", 0, 0, "met: 0.0, ≤ 8.1"},
+    {"subject_sd: 6.95", SUBJECT_SD, 0, 1, "met: 1.00, ≤ 6.95"},
+    {"subject_sd: 6.96", "SD of subjects (loosened)", 0, 1, "met: 1.00, ≤ 6.96"},
+    {"subject_sd: 4.8", "SD of subjects (loosened)", -5, 1, "met: 1.00, ≤ 4.80"},
+    {"subject_sd: 2", "SD of subjects (loosened)", 6, 1, "met: 1.00, ≤ 2.00"}, // off the table
 };
 
 // The other quantity is read without error.
@@ -126,10 +146,57 @@ START_TEST(a_figure_that_cannot_be_computed_fails)
 }
 END_TEST
 
+START_TEST(a_trend_is_judged_with_each_subjects_offset_removed)
+{
+    struct record *record = record_asking(TRENDING);
+    for (size_t subject = 0; subject < 3; subject++) {
+        double offset = 20.0 * (double)subject;
+        for (int step = -1; step <= 1; step++)
+            add_errors(record, subject, offset + 6.04 * step, offset + 6.051 * step);
+    }
+    ck_assert_str_eq(criterion(record, QUANTITY_SBP, TREND), "met: 6.0, ≤ 6.0");
+    ck_assert_str_eq(criterion(record, QUANTITY_DBP, TREND), "unmet: 6.1, ≤ 6.0");
+    ck_assert_str_eq(criterion(record, QUANTITY_SBP, "ISO 81060-3: independent readings"),
+                     "unmet: 9, ≥ 278");
+    record_free(record);
+}
+END_TEST
+
+START_TEST(only_a_limit_that_is_the_standards_cites_it)
+{
+    struct record *record = record_asking("error_sd: 9");
+    add_exact_readings(record, 2, 2);
+    const struct checks *checks = &first_score(record)->checks;
+    const struct check *mean = find_check(checks, QUANTITY_SBP, MEAN);
+    ck_assert(!mean->loosened);
+    ck_assert_pstr_eq(mean->source, "ISO 81060-2:2018, 5.2.4.1.2");
+    const struct check *sd = find_check(checks, QUANTITY_SBP, "SD of errors (loosened)");
+    ck_assert(sd->loosened && !sd->source);
+    const struct checks *demands = &first_score(record)->design.checks;
+    ck_assert_pstr_eq(find_check(demands, QUANTITY_NONE, "Subjects")->source, "ISO 81060-2:2018");
+    record_free(record);
+}
+END_TEST
+
+START_TEST(repeatability_needs_repeats_of_every_subject)
+{
+    const char *name = "Repeatability: subjects read once";
+    struct record *record = record_asking("repeatability_sd: 3");
+    add_exact_readings(record, 3, 5);
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, name), "unmet: 1, ≤ 0");
+    add_errors(record, 2, 0, 0);
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, name), "met: 0, ≤ 0");
+    record_free(record);
+}
+END_TEST
+
 void add_limit_tests(Suite *suite)
 {
     add_loop(suite, "scoring", each_limit_holds_for_each_quantity, COUNT_OF(limits));
     add_tests(suite, "scoring",
               (const TTest *[]){criterion_2_follows_its_table,
+                                a_trend_is_judged_with_each_subjects_offset_removed,
+                                only_a_limit_that_is_the_standards_cites_it,
+                                repeatability_needs_repeats_of_every_subject,
                                 a_figure_that_cannot_be_computed_fails, NULL});
 }

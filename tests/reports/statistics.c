@@ -47,6 +47,28 @@ static void expect_interval(struct interval interval, double value, double low, 
     ASSERT_NEAR(interval.high, high);
 }
 
+// Two subjects, each read at 100 and at 100 + 4. The device moves by `moved` between them, so the
+// variances within subjects are 8, moved^2 / 2 and (moved - 4)^2 / 2.
+static struct agreement with_a_step(double moved)
+{
+    const struct pair pairs[] = {pair_of(0, 100, 100), pair_of(0, 104, 100 + moved),
+                                 pair_of(1, 100, 102), pair_of(1, 104, 102 + moved)};
+    return agreement_of(pairs, COUNT_OF(pairs));
+}
+
+START_TEST(a_pressure_that_varies_is_not_counted_as_disagreement)
+{
+    struct agreement following = with_a_step(4);
+    ck_assert(following.pressure_varies);
+    ASSERT_NEAR(following.replicate_sd, sqrt(2)); // that of the subjects' means, 0 and 2
+    ASSERT_NEAR(with_a_step(2).replicate_sd, sqrt(2 + 0.5 * 2));
+    ASSERT_NEAR(with_a_step(0).replicate_sd, sqrt(2 + 0.5 * 8));
+    // Half of the variance is shared at 8 - sqrt(48), which is 1.072.
+    ck_assert(!with_a_step(1.07).pressure_varies);
+    ck_assert(with_a_step(1.08).pressure_varies);
+}
+END_TEST
+
 // The figures are from NumPy, by the equations of Bland and Altman (1999) and of ISO 81060-3.
 START_TEST(subjects_with_unequal_numbers_of_readings)
 {
@@ -190,10 +212,8 @@ START_TEST(grades_change_exactly_at_their_limits)
     ck_assert_int_eq(bhs_grade(&(struct agreement){100, .within = {99, 99, 94}}), GRADE_B);
     ck_assert_int_eq(bhs_grade(&(struct agreement){100, .within = {49, 99, 99}}), GRADE_C);
     ck_assert_int_eq(bhs_grade(&(struct agreement){100, .within = {40, 64, 85}}), GRADE_D);
-    ck_assert_int_eq(ieee_1708_grade(5), GRADE_A);
-    ck_assert_int_eq(ieee_1708_grade(5.1), GRADE_B);
-    ck_assert_int_eq(ieee_1708_grade(7), GRADE_C);
-    ck_assert_int_eq(ieee_1708_grade(NAN), GRADE_D);
+    ck_assert_int_eq(ieee_1708_grade(&(struct agreement){.mean_absolute = 5}), GRADE_A);
+    ck_assert_int_eq(ieee_1708_grade(&(struct agreement){.mean_absolute = NAN}), GRADE_D);
     struct pair on_the_edges[] = {{.error = 125.3 - 120.3}, {.error = -10.01}};
     struct agreement a = agreement_of(on_the_edges, 2);
     ck_assert(a.within[0] == 1 && a.within[1] == 1 && a.within[2] == 2);
@@ -203,11 +223,13 @@ END_TEST
 void add_statistics_tests(Suite *suite)
 {
     add_tests(suite, "scoring",
-              (const TTest *[]){
-                  a_small_table_worked_by_hand, subjects_with_unequal_numbers_of_readings,
-                  two_subjects_read_once, fewer_than_two_subjects_have_no_spread,
-                  subjects_that_do_not_differ_give_independent_readings,
-                  a_slope_needs_three_subjects_who_span_10_mmhg,
-                  criterion_2_is_where_85_per_cent_lie_within_10, values_are_rounded_then_compared,
-                  grades_change_exactly_at_their_limits, NULL});
+              (const TTest *[]){a_small_table_worked_by_hand,
+                                a_pressure_that_varies_is_not_counted_as_disagreement,
+                                subjects_with_unequal_numbers_of_readings, two_subjects_read_once,
+                                fewer_than_two_subjects_have_no_spread,
+                                subjects_that_do_not_differ_give_independent_readings,
+                                a_slope_needs_three_subjects_who_span_10_mmhg,
+                                criterion_2_is_where_85_per_cent_lie_within_10,
+                                values_are_rounded_then_compared,
+                                grades_change_exactly_at_their_limits, NULL});
 }

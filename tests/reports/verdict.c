@@ -33,16 +33,8 @@ static const struct run {
     {"one lost", VERDICT_ERROR, VERDICT_ERROR, .lost = 1},
     {"one lost, of one allowed", VERDICT_PASS, VERDICT_PASS, .lost = 1, .may_lose = 1},
     {"two lost, of one allowed", VERDICT_ERROR, VERDICT_ERROR, .lost = 2, .may_lose = 1},
-    {"a row has no reference", VERDICT_PASS, VERDICT_PASS, .unreferenced = 1},
+    {"a row has no reference", VERDICT_ERROR, VERDICT_ERROR, .unreferenced = 1},
 };
-
-static void add_step(struct record *record, bool fails)
-{
-    struct step step = step_new(record->pool, "leak", "Air leak");
-    step_check(&step, "Leak", fails ? 7 : 6, AT_MOST, 6, 0);
-    step_check(&step, "Time to empty", fails ? 11 : 10, AT_MOST, 10, 0);
-    record_add_step(record, &step);
-}
 
 static struct record *record_of(const struct run *run)
 {
