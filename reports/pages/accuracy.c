@@ -12,6 +12,7 @@
 // Small errors, and a narrow range of pressures, must still look small.
 #define LEAST_REACH_MMHG 5.0
 #define IDENTITY_MARGIN_MMHG 3.0
+#define ONE_SPOT_MMHG 0.3  // about a marker's width, at the closest scale
 #define LEAST_SLOPE 0.0005 // any less is printed as zero, and may be the arithmetic's own
 enum { MOST_BINS = 30, MOST_ROWS = 24 };
 
@@ -98,6 +99,20 @@ static void plot_histogram(struct document *document, const struct cloud *cloud)
     chart_even_series(chart, SERIES_BARS, NULL, first_bin * width, width, counts, bins);
 }
 
+static double width_of(const double *values, size_t count)
+{
+    return series_max(values, count) - series_min(values, count);
+}
+
+// Repeats of one subject may all fall on one spot.
+static bool is_more_than_a_point(const struct cloud *cloud)
+{
+    if (cloud->count < 2)
+        return false;
+    return width_of(cloud->reference, cloud->count) > ONE_SPOT_MMHG ||
+           width_of(cloud->device, cloud->count) > ONE_SPOT_MMHG;
+}
+
 static void add_plots(struct document *document, const struct record *record,
                       const struct score *score, size_t quantities)
 {
@@ -108,7 +123,7 @@ static void add_plots(struct document *document, const struct record *record,
         clouds[quantity] = cloud_new(document->pool, record, score, quantity);
     for (size_t i = 0; i < COUNT_OF(plots); i++)
         for (enum quantity quantity = 0; quantity < quantities; quantity++)
-            if (clouds[quantity].count > 1)
+            if (is_more_than_a_point(&clouds[quantity]))
                 plots[i](document, &clouds[quantity]);
 }
 

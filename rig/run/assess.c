@@ -159,7 +159,9 @@ static bool kept_rate(const struct sweep_figures *sweep, struct error *why)
     if (isnan(percent))
         return FAIL(why, "the sweep was too short for its rate to be judged");
     if (fabs(percent) > sweep->rate_limit_percent)
-        return FAIL(why, "the cuff's sweep was %.0f %% too %s near %.0f mmHg, past the limit of %g",
+        return FAIL(why,
+                    "the cuff's sweep was %.0f %% too %s near %.0f mmHg, past the limit of %g; "
+                    "look for a leak or a changed cuff, or raise tracking.cuff_rate_percent",
                     fabs(percent), percent > 0 ? "fast" : "slow", sweep->worst_rate_at_mmhg,
                     sweep->rate_limit_percent);
     return true;

@@ -21,7 +21,9 @@ static void note_planned(struct record *record, const struct plan *plan, struct 
         record->planned_steps = plan->pneumatic_count;
 
     record->reference = "the mean of the catheter's beats during the cuff's sweep";
-    if (plan->virtual_artery)
+    if (total == 0)
+        record->reference = "the rig's own sensor of the cuff's pressure";
+    else if (plan->virtual_artery)
         record->reference = "each subject's or recording's own pressures, played through a "
                             "virtual artery; NOT the catheter";
 }

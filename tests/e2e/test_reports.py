@@ -1,6 +1,8 @@
 """Scores, reports and their integrity."""
 import csv
+import hashlib
 import json
+import re
 import subprocess
 import xml.etree.ElementTree as xml
 
@@ -104,6 +106,37 @@ class Reports(Case):
         rescored = json.loads(self.pulserig("score", "out/measurements.csv", "--estimator", "robust", "--json").stdout)
         for key in "n", "mean", "sd", "subject_sd":
             self.assertEqual(rescored["dbp"][key], results["scores"]["robust"]["dbp"][key])
+
+    def test_it_has_what_an_auditor_asks_for(self):
+        heading = "operator: night shift\ndevice: {model: X-1}\nreport: {number: R-17, laboratory: Room 4, instruments: [Gauge 9]}\n"
+        self.run_protocol(TWO.replace("repeats: 1", "repeats: 2") + heading, "--estimator", "fixed-ratio",
+                          "--parameter", "diastolic_ratio=0.7531", code=(0, 1))
+        record_hash = hashlib.sha256((self.here / "out/results.json").read_bytes()).hexdigest()
+        html = (self.here / "out/report.html").read_text()
+        for text in html, " ".join(self.text_of_pdf().split()):
+            for wanted in ("R-17", "Room 4", "Gauge 9", "night shift", record_hash, "ISO 81060-2:2018", "second-hand", "Contents",
+                           "Sex and age", "Limb size", "diastolic_ratio = 0.7531", "deflate: 4 mmHg/s", "exponential law",
+                           "Independent readings: 2 of 4"):
+                self.assertTrue(wanted in text, wanted)
+            self.assertFalse("draft" in text.lower())
+        untitled = re.findall(r"(?<!</h[23]>\n)<div class=\"scroll\">.{0,80}", html)
+        self.assertEqual(untitled, [])
+
+    def test_it_is_a_draft_until_device_and_operator_are_named(self):
+        self.run_protocol(TWO + "device: {firmware: '3'}\n", "--operator", "night shift")
+        self.assertIn("a draft: the device is not named", self.last.stdout)
+        self.assertTrue(all("Draft" in page for page in self.text_of_pdf().split("\f")[:-1]))
+
+    def test_a_significant_proportional_bias_gets_a_remark(self):
+        for out, slope in ("flat", 0), ("out", 0.1):
+            rows = table([[slope * (i - 20) + (-1) ** i] for i in range(40)])
+            self.pulserig("score", self.write("pairs.csv", rows), "--out", out)
+            self.assertEqual("proportional bias of SBP is significant" in (self.here / out / "report.html").read_text(), slope > 0)
+
+    def test_a_chart_of_one_point_is_left_out(self):
+        for out, errors in ("one", [1]), ("copies", [1, 1.1]), ("two", [1, 2]):
+            self.pulserig("score", self.write("pairs.csv", table([errors])), "--out", out, code=1)
+            self.assertEqual("<svg" in (self.here / out / "report.html").read_text(), out == "two")
 
     def test_biosig_reads_the_recordings(self):
         self.run_protocol(TWO)

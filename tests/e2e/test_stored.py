@@ -28,6 +28,15 @@ class Stored(Case):
         now, then = (leaves({key: record[key] for key in keys}) for record in (now, then))
         self.assertEqual({path: now.get(path) for path in then}, then)
 
+    def assert_same_scores(self, now, then):
+        """Checks may be added, and a loosened one has lost the standard's name."""
+        for name, score in then["scores"].items():
+            for owner, later in (score, now["scores"][name]), (score["design"], now["scores"][name]["design"]):
+                outcomes = [[check.get(key) for key in ("quantity", "passed", "value", "limit")] for check in later["checks"]]
+                for check in owner.pop("checks"):
+                    self.assertIn([check.get(key) for key in ("quantity", "passed", "value", "limit")], outcomes)
+        self.assert_keeps(now, then, "scores")
+
     def test_every_folder_verifies(self):
         for folder in "run", "shard-1", "shard-2", "tripped":
             self.assertIn("match their hashes", self.pulserig("verify", folder).stdout)
@@ -37,13 +46,15 @@ class Stored(Case):
     def test_a_run_rescores_to_what_it_was(self):
         self.pulserig("rescore", "run", "--out", "again")
         self.assert_keeps(self.results("again"), self.results("run"),
-                          "verdict", "measurements", "scores", "protocol", "rig", "bench")
+                          "verdict", "measurements", "protocol", "rig", "bench")
+        self.assert_same_scores(self.results("again"), self.results("run"))
         self.pulserig("verify", "again")
 
     def test_shards_merge_into_the_whole_run(self):
         self.pulserig("merge", "shard-2", "shard-1", "--out", "whole")
         self.assert_keeps(self.results("whole"), self.results("run"),
-                          "verdict", "planned", "measurements", "scores", "protocol", "rig", "bench")
+                          "verdict", "planned", "measurements", "protocol", "rig", "bench")
+        self.assert_same_scores(self.results("whole"), self.results("run"))
         self.pulserig("verify", "whole")
 
     def test_a_tripped_run_resumes(self):

@@ -1,0 +1,37 @@
+"""A pneumatic test counts only if the rig brought about its condition."""
+from harness import MODELS, Case
+
+TESTS = "manometer", "leak", "deflation-rate", "rapid-exhaust", "over-pressure", "time-inflated"
+
+
+class Conditions(Case):
+    def trial(self, test, twin, code, phantom="phantom: models.yaml\n"):
+        self.write("models.yaml", MODELS)
+        self.count = getattr(self, "count", 0) + 1
+        return self.run_protocol(f"format: 1\nmonitor: {{}}\npneumatics: [{{test: {test}}}]\n",
+                                 rig=f"{phantom}twin: {{{twin}}}\n", out=f"out{self.count}", code=code)
+
+    def test_a_weak_pump_does_not_pass_a_monitor_without_a_cut_off(self):
+        weak = "monitor: {defects: [no-cut-off]}, cuff: {pump_ml_s: 2.5, volume_ml: 450, leak_mmhg_min: %d}"
+        self.trial("over-pressure", weak % 0, 1, phantom="")  # it gets there in the end
+        step = self.trial("over-pressure", weak % 45, 3, phantom="")["steps"][0]
+        self.assertIn("the monitor did not vent", step["rig_failure"])
+        self.assertNotIn("checks", step)
+
+    def test_a_cuff_that_comes_loose_is_never_the_monitors_result(self):
+        for test in TESTS:
+            self.trial(test, "", 0)
+            for at_s in 0, 15:
+                with self.subTest(test, at_s=at_s):
+                    self.trial(test, f"faults: [{{kind: loose-cuff, at_s: {at_s}}}]", 3)
+
+    def test_a_cuff_that_comes_loose_is_not_taken_for_a_cut_off(self):
+        for at_s in 30, 45, 60:
+            with self.subTest(at_s=at_s):
+                self.trial("over-pressure", f"monitor: {{defects: [no-cut-off]}}, faults: [{{kind: loose-cuff, at_s: {at_s}}}]", 3)
+
+    def test_a_looser_limit_is_flagged_and_cites_no_standard(self):
+        usual, loose = (self.trial(test, "", 0)["steps"][0]["checks"][0] for test in ("leak", "leak, max_mmhg_min: 7"))
+        self.assertIn("OIML", usual["source"])
+        self.assertTrue(loose["loosened"] and "source" not in loose)
+        self.assertIn("not the standard's", self.last.stdout)
