@@ -36,7 +36,7 @@ static void read_device(struct monitor_plan *monitor, struct section section)
 
 static void read_step(struct pneumatic_step *step, struct section section)
 {
-    static const double usual_points[] = {50, 100, 150, 200, 250};
+    static const double usual_points[] = {50, 100, 150, 200, PLAN_MANOMETER_TOP_MMHG};
     *step = (struct pneumatic_step){
         .test = (enum pneumatic_test)config_choice(section, "test", pneumatic_test_names, -1),
         .mmhg_count = 1,

@@ -84,6 +84,7 @@ extern const char *const pneumatic_test_names[PNEUMATIC_TEST_COUNT + 1];
 // The defaults, as commonly quoted from IEC 80601-2-30 and OIML R 149.
 #define PLAN_MANOMETER_MMHG 3.0
 #define PLAN_MANOMETER_PERCENT 2.0
+#define PLAN_MANOMETER_TOP_MMHG 250.0
 #define PLAN_LEAK_MMHG_MIN 6.0
 #define PLAN_LEAK_AT_MMHG 200.0
 #define PLAN_EXHAUST_S 10.0

@@ -4,6 +4,7 @@
 #include "common/cells.h"
 #include "common/file.h"
 #include "common/text.h"
+#include "common/units.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -59,38 +60,79 @@ static void add_program(struct estimator_source *source, struct pool *pool, cons
     free(places);
 }
 
-static bool is_among(const char *word, const char *const words[])
+// As the shell would, for a word that begins with ~/, $NAME/ or ${NAME}/. PWD is `folder`.
+static const char *expanded(struct pool *pool, const char *folder, const char *word)
 {
-    return text_find(words, word) >= 0;
+    size_t head = strcspn(word, "/");
+    const char *value = NULL;
+    if (word[0] == '~' && head == 1) {
+        value = getenv("HOME");
+    } else if (word[0] == '$' && head > 1) {
+        size_t braces = word[1] == '{' ? 1 : 0;
+        const char *name =
+            pool_printf(pool, "%.*s", (int)less_by(head, 1 + 2 * braces), word + 1 + braces);
+        value = text_equal(name, "PWD") ? folder : getenv(name);
+    }
+    if (!value)
+        return word;
+    char *absolute = path_absolute(value);
+    const char *path = pool_printf(pool, "%s%s", absolute, word + head);
+    free(absolute);
+    return path;
+}
+
+// A command, while it is read from left to right.
+struct walk {
+    struct estimator_source *source;
+    struct pool *pool;
+    const char *folder;
+    bool moved;         // by a `cd`, from the protocol's folder
+    const char *before; // the last word
+};
+
+static void add_word(struct walk *walk, const char *word)
+{
+    const char *equals = strchr(word, '=');
+    const char *name = expanded(walk->pool, walk->folder, equals ? equals + 1 : word);
+    if (text_equal(walk->before, "cd")) {
+        char *folder = path_from(walk->folder, name);
+        walk->folder = pool_text(walk->pool, folder);
+        walk->moved = true;
+        free(folder);
+        return;
+    }
+    if (text_equal(walk->before, "-m")) // a module of Python's
+        name = pool_printf(walk->pool, "%s.py", word);
+
+    if (!walk->moved)
+        add_file(walk->source, walk->pool, walk->folder, word);
+    if (walk->moved || name != word) // as in --model=weights.bin, or $HOME/model
+        add_found_from(walk->source, walk->pool, walk->folder, name);
+    // Any word may be a program, as after `timeout 9`.
+    add_program(walk->source, walk->pool, walk->folder, word);
 }
 
 static void add_command(struct estimator_source *source, struct pool *pool,
                         const struct estimator_spec *spec)
 {
-    static const char *const before_program[] = {"&&",  "||",   "|",    ";", "exec",
-                                                 "env", "time", "nice", NULL};
-    const char *folder = text_or(spec->folder, ".");
     // Split as a row of CSV is, where only double quotes keep a word together.
     char *words = text_copy(estimator_command(spec));
-    for (char *letter = words; *letter; letter++)
+    for (char *letter = words; *letter; letter++) {
         if (*letter == '\'')
             *letter = '"';
+        if (*letter == ';')
+            *letter = ' ';
+    }
 
-    bool program_is_next = true;
-    bool output_is_next = false;
+    struct walk walk = {
+        .source = source, .pool = pool, .folder = text_or(spec->folder, "."), .before = ""};
     char *cursor = words;
     for (char *word = cell_next(&cursor, ' '); word; word = cell_next(&cursor, ' ')) {
         if (!*word)
             continue;
-        const char *equals = strchr(word, '=');
-        if (!output_is_next)
-            add_file(source, pool, folder, word);
-        if (equals)
-            add_found_from(source, pool, folder, equals + 1); // as in --model=weights.bin
-        else if (program_is_next)
-            add_program(source, pool, folder, word);
-        program_is_next = (program_is_next && equals) || is_among(word, before_program);
-        output_is_next = text_ends(word, ">");
+        if (!text_ends(walk.before, ">"))
+            add_word(&walk, word);
+        walk.before = word;
     }
     free(words);
 }

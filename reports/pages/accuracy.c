@@ -58,9 +58,10 @@ static struct chart *titled_chart(struct document *document, const struct cloud 
 
 static void plot_bland_altman(struct document *document, const struct cloud *cloud)
 {
-    struct chart *chart =
-        titled_chart(document, cloud, "Bland-Altman, with 95 % limits",
-                     "mean of device and reference, mmHg", "device \u2212 reference, mmHg");
+    bool has_limits = isfinite(cloud->agreement->upper.value);
+    struct chart *chart = titled_chart(
+        document, cloud, has_limits ? "Bland-Altman, with 95 % limits" : "Bland-Altman",
+        "mean of device and reference, mmHg", "device \u2212 reference, mmHg");
     chart_series(chart, SERIES_POINTS, NULL, cloud->level, cloud->error, cloud->count);
     double middle = series_mean(cloud->level, cloud->count);
     chart_include(chart, middle - LEAST_REACH_MMHG, -LEAST_REACH_MMHG);
@@ -354,7 +355,7 @@ static void add_estimator(struct document *document, const struct record *record
     if (record->baseline && score->baseline)
         add_baseline(document, record->baseline, score->baseline);
     document_heading(document, "The sample against the design of %s", score->design.standard);
-    add_checks(document, &score->design.checks);
+    add_demands(document, &score->design.checks);
 }
 
 void add_accuracy(struct document *document, const struct record *record)

@@ -1,6 +1,8 @@
-// Loosened limits, repeats that add little, and a report that is only a draft.
+// Loosened limits, files that were not hashed, repeats that add little, and a report that is only a
+// draft.
 #include "reports/pages/caveats.h"
 
+#include "common/file.h"
 #include "common/rounding.h"
 #include "common/text.h"
 #include "reports/pages/deviations.h"
@@ -57,6 +59,49 @@ static void note_near_copies(struct document *document, const struct judgement *
     free(list.text);
 }
 
+static void add_relaxed(struct buffer *list, const char *key, double value, double usual)
+{
+    if (value > usual)
+        buffer_printf(list, "%s%s is %g, not %g", list->length > 0 ? "; " : "", key, value, usual);
+}
+
+// These are pulserig's own limits, and no standard's.
+static void note_relaxed_evidence(struct document *document, const struct record *record)
+{
+    const struct criteria *criteria = &record->protocol.criteria;
+    struct buffer list = {0};
+    add_relaxed(&list, "refusals_percent", criteria->refusals_percent, 0);
+    add_relaxed(&list, "exclusions_percent", criteria->exclusions_percent,
+                USUAL_EXCLUSIONS_PERCENT);
+    add_relaxed(&list, "reference_uncertainty", criteria->reference_uncertainty_mmhg,
+                USUAL_UNCERTAINTY_MMHG);
+    add_relaxed(&list, "calibration_days", criteria->calibration_days, USUAL_CALIBRATION_DAYS);
+    if (list.text)
+        document_notice(document, "The protocol asks for less evidence than is usual: %s.",
+                        list.text);
+    free(list.text);
+}
+
+static bool has_own_file(const struct estimator_source *source)
+{
+    for (size_t i = 0; i < source->found.count; i++)
+        if (!path_is_the_systems(source->found.items[i].name))
+            return true;
+    return source->own_hashes.count > 0;
+}
+
+static void note_unhashed(struct document *document, const struct record *record)
+{
+    for (size_t i = 0; i < record->estimator_count; i++) {
+        const struct estimator_source *source = &record->estimators[i];
+        if (source->use && text_starts(source->use, "exec:") && !has_own_file(source))
+            document_notice(document,
+                            "The command of %s names no file but the system's, so the record may "
+                            "not show which build was scored.",
+                            source->name);
+    }
+}
+
 static bool is_given(const char *text)
 {
     return text && text[strspn(text, " \t\n")] != '\0';
@@ -86,6 +131,8 @@ static void note_draft(struct document *document, const struct record *record)
 void add_caveats(struct document *document, const struct record *record)
 {
     note_loosened_limits(document, record);
+    note_relaxed_evidence(document, record);
+    note_unhashed(document, record);
     note_near_copies(document, &record->judgement);
     note_draft(document, record);
 }

@@ -18,7 +18,7 @@ static const struct check *find_dbp_check(const struct checks *checks, const cha
 }
 
 // Three cells, which are empty for NULL.
-static void add_result(struct grid *grid, const struct check *check)
+static void add_result(struct grid *grid, const struct check *check, const char *unmet)
 {
     if (!check) {
         for (size_t i = 0; i < 3; i++)
@@ -27,7 +27,7 @@ static void add_result(struct grid *grid, const struct check *check)
     }
     grid_text(grid, check->value_text);
     grid_text(grid, check->limit_text);
-    grid_text(grid, check->passed ? "pass" : "FAIL");
+    grid_text(grid, check->passed ? "pass" : unmet);
 }
 
 static bool has_sources(const struct checks *checks)
@@ -59,27 +59,37 @@ static void add_paired_checks(struct document *document, const struct checks *ch
         if (check->quantity != QUANTITY_NONE)
             pair = find_dbp_check(checks, check->name);
         grid_text(grid, check->name);
-        add_result(grid, check);
-        add_result(grid, pair);
+        add_result(grid, check, "FAIL");
+        add_result(grid, pair, "FAIL");
         if (sourced)
             grid_text(grid, source_of(check, pair));
     }
 }
 
-void add_checks(struct document *document, const struct checks *checks)
+static void add_single_checks(struct document *document, const struct checks *checks,
+                              const char *unmet)
 {
-    if (find_dbp_check(checks, NULL)) {
-        add_paired_checks(document, checks);
-        return;
-    }
     bool sourced = has_sources(checks);
     struct grid *grid = document_grid(document, sourced ? "lrrva" : "lrrv",
                                       "Criterion|Value|Limit||" SOURCE_HEADING);
     for (size_t i = 0; i < checks->count; i++) {
         const struct check *check = &checks->items[i];
         grid_cell(grid, "%s%s", check->name, check->quantity == QUANTITY_SBP ? " (SBP)" : "");
-        add_result(grid, check);
+        add_result(grid, check, unmet);
         if (sourced)
             grid_text(grid, source_of(check, NULL));
     }
+}
+
+void add_checks(struct document *document, const struct checks *checks)
+{
+    if (find_dbp_check(checks, NULL))
+        add_paired_checks(document, checks);
+    else
+        add_single_checks(document, checks, "FAIL");
+}
+
+void add_demands(struct document *document, const struct checks *demands)
+{
+    add_single_checks(document, demands, "unmet");
 }

@@ -7,5 +7,7 @@
 
 // Each value stands beside its limit. Those of SBP and DBP share a row.
 void add_checks(struct document *document, const struct checks *checks);
+// The demands on a sample, which by themselves fail nothing.
+void add_demands(struct document *document, const struct checks *demands);
 
 #endif

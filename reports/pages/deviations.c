@@ -32,7 +32,8 @@ static void note_loosened_checks(struct deviations *list, const struct checks *c
         const struct check *check = &checks->items[i];
         if (check->loosened)
             note(list, check->name,
-                 pool_printf(list->pool, "The protocol's limit, %s, is looser than that of %s.",
+                 pool_printf(list->pool,
+                             "The protocol's limit, %s, or its test is looser than that of %s.",
                              check->limit_text, text_or(check->source, "the standard")));
     }
 }

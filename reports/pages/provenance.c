@@ -118,5 +118,9 @@ void add_provenance(struct document *document, const struct record *record, cons
     add_history(document, record);
     add_hashes(document, record, sha256);
     document_heading(document, "Approval");
+    if (sha256) // the lines to sign may stand alone on a page
+        document_paragraph(
+            document, "Of the verdict \u201c%s\u201d, in the record whose SHA-256 begins %.16s.",
+            verdict_names[record->judgement.verdict], sha256);
     document_signatures(document);
 }

@@ -136,13 +136,15 @@ static void add_zero(struct grid *facts, const struct page *page)
 static void add_calibration(struct grid *facts, const struct record *record, const char *label,
                             enum channel channel)
 {
-    const char *date = record->rig.calibrations[channel].date;
-    if (date && *date)
-        grid_known_fact(facts, label, date);
-    else if (record->simulated)
+    const struct calibration_facts *calibration = &record->rig.calibrations[channel];
+    bool dated = calibration->date && *calibration->date;
+    const char *date = dated ? calibration->date : "NO DATE ON RECORD";
+    if (isfinite(calibration->slope))
+        grid_fact(facts, label, "%s; a slope of %g is applied", date, calibration->slope);
+    else if (record->simulated && !dated)
         grid_fact(facts, label, "none: the sensor is simulated");
     else
-        grid_fact(facts, label, "NO DATE ON RECORD");
+        grid_known_fact(facts, label, date);
 }
 
 static void add_latency(struct grid *facts, const char *label, struct latency latency)

@@ -188,6 +188,13 @@ static void add_step_checks(struct document *document, const struct record *reco
         return;
     document_heading(document, "%s", record_has_readings(record) ? "Pneumatic tests" : "Checks");
     add_checks(document, &all);
+
+    // What a failed test's figure includes may change what is made of it.
+    for (size_t i = 0; record_has_readings(record) && i < record->step_count; i++) {
+        const struct step *step = &record->steps[i];
+        for (size_t k = 0; checks_failed(&step->checks) > 0 && k < step->notes.count; k++)
+            document_paragraph(document, "%s: %s", step->title, step->notes.items[k]);
+    }
 }
 
 void add_summary(struct document *document, const struct record *record)

@@ -9,7 +9,7 @@
 static const char heading[] =
     "subject,repeat,estimator,status,ref_sbp,ref_dbp,ref_map,ref_pulse_bpm,sbp,dbp,map,"
     "pulse_bpm,sbp_error,dbp_error,quality,tracking_rmse,condition,recording,reason,"
-    "ref_sbp_sd,ref_dbp_sd\n";
+    "ref_sbp_sd,ref_dbp_sd,run_verdict\n";
 
 static void put_number(struct buffer *csv, double value)
 {
@@ -54,9 +54,10 @@ static const char *status_of(const struct measurement *measurement, const char *
 }
 
 // An excluded row has no reference and no errors, so that it cannot be scored by mistake.
-static void put_row(struct buffer *csv, const struct criteria *criteria,
+static void put_row(struct buffer *csv, const struct record *record,
                     const struct measurement *measurement, const char *estimator)
 {
+    const struct criteria *criteria = &record->protocol.criteria;
     const struct reference *reference = &measurement->reference;
     const struct reading *reading = measurement_reading(measurement, estimator);
     const char *exclusion = measurement_exclusion(criteria, measurement);
@@ -79,19 +80,18 @@ static void put_row(struct buffer *csv, const struct criteria *criteria,
     put_text(csv, text_or(exclusion, reading->refused));
     put_number(csv, reference->sd_mmhg[QUANTITY_SBP]);
     put_number(csv, reference->sd_mmhg[QUANTITY_DBP]);
-    csv->text[csv->length - 1] = '\n'; // in place of the last comma
+    buffer_printf(csv, "%s\n", verdict_names[record->judgement.verdict]);
 }
 
 struct buffer record_csv(const struct record *record)
 {
-    const struct criteria *criteria = &record->protocol.criteria;
     struct buffer csv = {0};
     buffer_put(&csv, heading);
     for (size_t i = 0; i < record->measurement_count; i++) {
         for (size_t k = 0; k < record->estimator_count; k++)
-            put_row(&csv, criteria, &record->measurements[i], record->estimators[k].name);
+            put_row(&csv, record, &record->measurements[i], record->estimators[k].name);
         if (record->estimator_count == 0)
-            put_row(&csv, criteria, &record->measurements[i], "");
+            put_row(&csv, record, &record->measurements[i], "");
     }
     return csv;
 }

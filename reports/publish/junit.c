@@ -90,6 +90,8 @@ struct buffer record_junit(const struct record *record)
     struct buffer xml = {0};
     buffer_put(&xml, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites name=\"");
     markup_escape(&xml, record->name);
+    if (record->shard.count > 0)
+        buffer_printf(&xml, " (shard %zu of %zu)", record->shard.index, record->shard.count);
     buffer_put(&xml, record->simulated ? " (simulated)\">\n" : "\">\n");
     put_rig(&xml, record, judged);
     for (size_t i = 0; i < judgement->score_count; i++)

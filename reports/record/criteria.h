@@ -16,6 +16,10 @@ struct requirement {
 // ISO 81060-2's own limits, which are the defaults.
 #define ISO_MEAN_ERROR_MMHG 5.0
 #define ISO_ERROR_SD_MMHG 8.0
+// The defaults on the evidence, which are pulserig's own.
+#define USUAL_EXCLUSIONS_PERCENT 10.0
+#define USUAL_UNCERTAINTY_MMHG 2.0
+#define USUAL_CALIBRATION_DAYS 365.0
 
 enum { MOST_STANDARDS = 24 };
 

@@ -77,6 +77,7 @@ static void code_rig_facts(struct codec codec, void *value)
         struct codec calibration = codec_optional_object(calibrations, channel_labels[channel]);
         codec_optional_text(calibration, "date", &facts->calibrations[channel].date);
         codec_number(calibration, "uncertainty", &facts->calibrations[channel].uncertainty_mmhg);
+        codec_number(calibration, "slope", &facts->calibrations[channel].slope);
     }
     struct codec catheter = codec_optional_object(daq, "catheter");
     if (codec_has(catheter, "under_cuff", false))

@@ -51,7 +51,7 @@ struct protocol_facts {
 
 struct calibration_facts {
     const char *date;
-    double uncertainty_mmhg;
+    double uncertainty_mmhg, slope;
 };
 
 // The same for the rig file, from record_set_rig().

@@ -90,7 +90,7 @@ struct regression {
 };
 
 struct baseline_score {
-    size_t compared; // measurements that it read in both runs, or only then
+    size_t compared; // measurements of which all that it reads now was read then
     struct regression *regressions;
     size_t regression_count;
 };

@@ -18,6 +18,7 @@ enum { MOST_ROWS = 300000 };
 enum column {
     SUBJECT,
     ESTIMATOR,
+    RUN_VERDICT,
     REF_SBP,
     REF_DBP,
     SBP,
@@ -30,9 +31,9 @@ enum column {
     PULSE,
     COLUMN_COUNT
 };
-static const char *const column_keys[] = {"subject", "estimator", "ref_sbp",       "ref_dbp",
-                                          "sbp",     "dbp",       "ref_sbp_sd",    "ref_dbp_sd",
-                                          "ref_map", "map",       "ref_pulse_bpm", "pulse_bpm"};
+static const char *const column_keys[] = {
+    "subject",    "estimator",  "run_verdict", "ref_sbp", "ref_dbp",       "sbp",      "dbp",
+    "ref_sbp_sd", "ref_dbp_sd", "ref_map",     "map",     "ref_pulse_bpm", "pulse_bpm"};
 
 struct reader {
     const struct table *table;
@@ -115,6 +116,7 @@ static bool find_columns(int columns[COLUMN_COUNT], const struct table *table, s
     columns[REF_PULSE] = find_optional(table, pulses, reference);
     columns[PULSE] = find_optional(table, pulses, device);
     columns[ESTIMATOR] = find_by_key(table, ESTIMATOR);
+    columns[RUN_VERDICT] = find_by_key(table, RUN_VERDICT);
     for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
         columns[REF_SBP + quantity] = find_pressure(table, pressures[quantity], reference);
         columns[SBP + quantity] = find_pressure(table, pressures[quantity], device);
@@ -202,6 +204,21 @@ static void add_measurement(struct reader *reader, const char *subject,
     record_add_measurement(record, &measurement);
 }
 
+// A run's own measurements.csv says whether that run's evidence held.
+static void exclude_if_unjudged(const struct reader *reader, size_t row)
+{
+    if (reader->columns[RUN_VERDICT] == TABLE_NO_COLUMN)
+        return;
+    const char *verdict = table_text(reader->table, row, (size_t)reader->columns[RUN_VERDICT]);
+    if (!text_equal(verdict, verdict_names[VERDICT_ERROR]) &&
+        !text_equal(verdict, verdict_names[VERDICT_ABORTED]))
+        return;
+    struct record *record = reader->record;
+    struct measurement *measurement = &record->measurements[record->measurement_count - 1];
+    measurement->status = STATUS_NO_REFERENCE;
+    measurement->reason = "run_verdict says that the run which made it could judge nothing";
+}
+
 static bool add_row(struct reader *reader, size_t row)
 {
     double mmhg[COLUMN_COUNT];
@@ -212,6 +229,7 @@ static bool add_row(struct reader *reader, size_t row)
     if (!check_row(reader, row, subject, mmhg))
         return false;
     add_measurement(reader, subject, mmhg);
+    exclude_if_unjudged(reader, row);
     return true;
 }
 
@@ -228,9 +246,15 @@ static bool add_rows(struct reader *reader, bool chosen)
 {
     const struct table *table = reader->table;
     for (size_t row = 0; row < table->row_count; row++) {
-        if (text_equal(estimator_in(reader, row, reader->estimator), reader->estimator)) {
+        const char *estimator = estimator_in(reader, row, reader->estimator);
+        if (text_equal(estimator, reader->estimator)) {
             if (!add_row(reader, row))
                 return false;
+        } else if (!*estimator || text_alike(estimator, reader->estimator)) {
+            return FAIL(reader->error,
+                        "%s:%zu: this row's estimator is '%s', which may be meant for '%s'; fill "
+                        "it in alike on every row",
+                        table->path, table->lines[row], estimator, reader->estimator);
         } else if (!chosen) {
             return FAIL(reader->error,
                         "%s:%zu: the table holds several estimators; choose one with --estimator",
@@ -265,33 +289,42 @@ static bool has_letters_of(const char *heading, const char *word)
     return true;
 }
 
-// Without DBP, any other column of numbers may be a DBP under a heading that was not understood.
-static bool check_systolic_only(const struct reader *reader, struct error *error)
+static bool check_spelling(const struct table *table, const struct table_column *column,
+                           struct error *error)
 {
     static const char *const spellings[] = {"dbp", "ref_dbp", "diastolic", "ref_diastolic"};
-    const struct table *table = reader->table;
-    struct buffer unused = {0};
-    for (size_t place = 0; place < table->column_count; place++) {
-        const struct table_column *column = &table->columns[place];
-        if (is_used(reader, place) || !table_is_numeric(table, place))
-            continue;
-        for (size_t i = 0; i < COUNT_OF(spellings); i++) {
-            if (!has_letters_of(column->stem, spellings[i]))
-                continue;
-            free(unused.text);
+    for (size_t i = 0; i < COUNT_OF(spellings); i++)
+        if (has_letters_of(column->stem, spellings[i]))
             return FAIL(
                 error, "%s:%zu: the column '%s' looks like '%s'; correct its heading, or remove it",
                 table->path, table->lines[0] - table->has_header, column->name, spellings[i]);
-        }
-        buffer_put_item(&unused, ", ", column->name);
-    }
+    return true;
+}
+
+// Any other column of numbers may be a pressure, under a heading that was not understood.
+static bool check_unused(const struct reader *reader, struct error *error)
+{
+    static const char *const of_a_run[] = {"repeat",  "sbp_error",     "dbp_error",
+                                           "quality", "tracking_rmse", NULL};
+    const struct table *table = reader->table;
     struct record *record = reader->record;
-    if (unused.text)
-        texts_add(record->pool, &record->warnings,
-                  "no column is headed ref_dbp or dbp, so DBP is NOT judged; these columns of "
-                  "numbers were not used: %s",
-                  unused.text);
-    free(unused.text);
+    const char *unused = NULL;
+    for (size_t place = 0; place < table->column_count; place++) {
+        const struct table_column *column = &table->columns[place];
+        if (is_used(reader, place) || !table_is_numeric(table, place) ||
+            text_find(of_a_run, column->name) >= 0)
+            continue;
+        if (record->systolic_only && !check_spelling(table, column, error))
+            return false;
+        unused = unused ? pool_printf(record->pool, "%s, %s", unused, column->name) : column->name;
+    }
+    if (!unused)
+        return true;
+    const char *preface = "";
+    if (record->systolic_only)
+        preface = "no column is headed ref_dbp or dbp, so DBP is NOT judged; ";
+    texts_add(record->pool, &record->warnings, "%sthese columns of numbers were not used: %s",
+              preface, unused);
     return true;
 }
 
@@ -317,7 +350,7 @@ bool record_add_table(struct record *record, const struct table *table, const ch
     if (!find_columns(reader.columns, table, error))
         return false;
     record->systolic_only = reader.columns[DBP] == TABLE_NO_COLUMN;
-    if (record->systolic_only && !check_systolic_only(&reader, error))
+    if (!check_unused(&reader, error))
         return false;
     if (record->protocol.criteria.invasive && !check_reference_sds(&reader, error))
         return false;

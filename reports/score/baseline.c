@@ -134,13 +134,15 @@ static void compare(struct comparing *comparing, const struct measurement *measu
     struct scoring *scoring = comparing->scoring;
     struct baseline_score *result = scoring->score->baseline;
     const char *estimator = scoring->score->name;
-    result->compared++;
     bool lost = false;
+    bool whole = true;
     for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
         double was_mmhg = before->mmhg[quantity];
         double now_mmhg = measurement_error(scoring->criteria, measurement, estimator, quantity);
-        if (isnan(was_mmhg))
+        if (isnan(was_mmhg)) {
+            whole &= isnan(now_mmhg);
             continue;
+        }
         lost |= isnan(now_mmhg);
         double growth_mmhg = fabs(now_mmhg) - fabs(was_mmhg);
         comparing->worst_growth_mmhg[quantity] =
@@ -157,6 +159,7 @@ static void compare(struct comparing *comparing, const struct measurement *measu
                 .now_mmhg = now_mmhg,
             };
     }
+    result->compared += whole;
     comparing->lost += lost;
 }
 

@@ -11,10 +11,6 @@
 // ISO 81060-2's own:
 #define SBP_SPAN_MMHG 20.0
 #define DBP_SPAN_MMHG 12.0
-// On the evidence:
-#define EXCLUSIONS_PERCENT 10.0
-#define REFERENCE_UNCERTAINTY_MMHG 2.0
-#define CALIBRATION_DAYS 365.0
 
 static void read_subject_sd(struct criteria *criteria, struct section section, bool accurate)
 {
@@ -91,11 +87,11 @@ static void read_accuracy(struct criteria *criteria, struct section section)
 static void read_evidence(struct criteria *criteria, struct section section)
 {
     criteria->exclusions_percent =
-        config_added_number(section, "exclusions_percent", EXCLUSIONS_PERCENT, 0, 100);
+        config_added_number(section, "exclusions_percent", USUAL_EXCLUSIONS_PERCENT, 0, 100);
     criteria->reference_uncertainty_mmhg = config_added_number(
-        section, "reference_uncertainty", REFERENCE_UNCERTAINTY_MMHG, 0, HIGHEST_LIMIT_MMHG);
+        section, "reference_uncertainty", USUAL_UNCERTAINTY_MMHG, 0, HIGHEST_LIMIT_MMHG);
     criteria->calibration_days =
-        config_added_number(section, "calibration_days", CALIBRATION_DAYS, 1, 36500);
+        config_added_number(section, "calibration_days", USUAL_CALIBRATION_DAYS, 1, 36500);
 }
 
 static void read_criteria(struct criteria *criteria, struct section section)

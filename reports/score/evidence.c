@@ -161,14 +161,25 @@ static void check_estimator_files(const struct weighing *weighing)
     holds(weighing, count_at_most("Estimators whose files changed", changed, 0));
 }
 
+// Of SBP and DBP, only one was scored then, though the other has a reference now and had none.
+static bool lacks_half(const struct baseline_error *before, const struct measurement *now)
+{
+    if (isnan(before->mmhg[QUANTITY_SBP]) == isnan(before->mmhg[QUANTITY_DBP]))
+        return false;
+    enum quantity lacking = isnan(before->mmhg[QUANTITY_SBP]) ? QUANTITY_SBP : QUANTITY_DBP;
+    return isnan(before->reference_mmhg[lacking]) && !isnan(now->reference.mmhg[lacking]);
+}
+
 // The run's measurements that the earlier errors lack, and in a whole run the other way round too.
 static size_t count_unmatched(const struct record *record, const struct baseline_estimator *earlier)
 {
     struct baseline_index index = baseline_index_new(earlier);
     size_t matched = 0;
-    for (size_t i = 0; i < record->measurement_count; i++)
-        if (baseline_find(&index, &record->measurements[i]))
+    for (size_t i = 0; i < record->measurement_count; i++) {
+        const struct baseline_error *before = baseline_find(&index, &record->measurements[i]);
+        if (before && !lacks_half(before, &record->measurements[i]))
             matched++;
+    }
     baseline_index_free(&index);
     bool whole =
         record->shard.count == 0 && record->measurement_count >= record->planned_measurements;

@@ -130,10 +130,20 @@ static void check_sample(struct scoring *scoring, const struct requirement *requ
         check_bands(scoring, &scoring->map_pairs, "MAP", bands_of_map);
 }
 
+// With or without a reference to hold it against.
+static bool gives_map(const struct scoring *scoring)
+{
+    const struct pair_list *list = &scoring->pairs[QUANTITY_SBP];
+    for (size_t i = 0; i < list->count; i++)
+        if (!isnan(measurement_reading(list->pairs[i].measurement, scoring->score->name)->map_mmhg))
+            return true;
+    return false;
+}
+
 static void check_map_and_sample(struct scoring *scoring, const struct requirement *requirement)
 {
     size_t with_map = scoring->map_pairs.count;
-    if (with_map > 0) {
+    if (gives_map(scoring)) {
         check_errors(scoring, QUANTITY_NONE, "ISO 81060-3: MAP's ", &scoring->score->map);
         scoring_check(scoring, QUANTITY_NONE,
                       count_at_least("ISO 81060-3: readings with a MAP", with_map,

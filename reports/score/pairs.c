@@ -18,9 +18,12 @@ const char *measurement_exclusion(const struct criteria *criteria,
     const struct reference *reference = &measurement->reference;
     if (reference->window_s < LEAST_INVASIVE_WINDOW_S)
         return "the reference covers less than 30 s";
-    for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++)
-        if (reference->span_mmhg[quantity] > criteria->span_mmhg[quantity])
+    for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
+        // A table gives only their SD, and they span at least twice that.
+        double span_mmhg = fmax(reference->span_mmhg[quantity], 2 * reference->sd_mmhg[quantity]);
+        if (span_mmhg > criteria->span_mmhg[quantity])
             return "the reference's beats span more than the protocol allows";
+    }
     return NULL;
 }
 

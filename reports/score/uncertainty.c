@@ -73,28 +73,36 @@ static struct observations observe(const struct record *record, struct pool *poo
     return seen;
 }
 
+// A simulated sensor's gain is within g of 1, and the rig file's slope s multiplies it. A
+// calibration that states its uncertainty is trusted to have corrected as much as it could have:
+//   s = 1: g        stated: |1 / s - 1| - g        not stated: |s - 1| + g
 static struct contribution of_simulated_sensor(const struct record *record,
+                                               const struct calibration_facts *calibration,
                                                const struct observations *seen, struct pool *pool)
 {
-    double percent = record->rig.twin_gain_error_percent;
-    if (!(percent > 0))
+    double percent = fmax(record->rig.twin_gain_error_percent, 0);
+    double slope_percent = fmax(100 * fabs(calibration->slope - 1), 0); // 0 without a slope
+    if (slope_percent > 0 && !isnan(calibration->uncertainty_mmhg))
+        percent = slope_percent / calibration->slope - percent;
+    else
+        percent += slope_percent;
+    if (percent <= 0)
         return established(0, "the simulated sensor has no gain error");
     double at_mmhg = isnan(seen->highest_sbp_mmhg) ? USUAL_TEST_MMHG : seen->highest_sbp_mmhg;
-    return established(percent / 100 * at_mmhg,
-                       pool_printf(pool, "an uncalibrated gain error of up to %g %%, at %.0f mmHg",
-                                   percent, at_mmhg));
+    const char *cause = "an uncalibrated gain error";
+    if (slope_percent > 0)
+        cause = "a slope under daq.calibration that leaves the simulated sensor an error";
+    return established(
+        percent / 100 * at_mmhg,
+        pool_printf(pool, "%s of up to %.3g %%, at %.0f mmHg", cause, percent, at_mmhg));
 }
 
 // A calibration that is out of date still gives the least that its part can be.
-static struct contribution of_calibration(const struct record *record, enum channel channel,
-                                          const struct observations *seen, struct pool *pool)
+static struct contribution of_stated_calibration(const struct record *record,
+                                                 const struct calibration_facts *calibration,
+                                                 struct pool *pool)
 {
-    const struct calibration_facts *calibration = &record->rig.calibrations[channel];
-    bool stated = !isnan(calibration->uncertainty_mmhg);
-    if (!stated && record->simulated &&
-        (!calibration->date || record->rig.twin_gain_error_percent > 0))
-        return of_simulated_sensor(record, seen, pool);
-    if (!stated)
+    if (isnan(calibration->uncertainty_mmhg))
         return unknown(
             "neither the rig file nor its phantom gives a calibration with an uncertainty");
 
@@ -111,6 +119,21 @@ static struct contribution of_calibration(const struct record *record, enum chan
     else
         part = established(part.mmhg, pool_printf(pool, "calibrated on %s", calibration->date));
     return part;
+}
+
+static struct contribution of_calibration(const struct record *record, enum channel channel,
+                                          const struct observations *seen, struct pool *pool)
+{
+    const struct calibration_facts *calibration = &record->rig.calibrations[channel];
+    struct contribution stated = of_stated_calibration(record, calibration, pool);
+    if (!record->simulated)
+        return stated;
+    // Nothing that is said of a simulated sensor makes it better than it is.
+    struct contribution known = of_simulated_sensor(record, calibration, seen, pool);
+    bool unstated = !calibration->date && isnan(stated.mmhg);
+    if (unstated || known.mmhg > fmax(stated.mmhg, 0))
+        return known;
+    return stated;
 }
 
 static struct contribution of_zero(struct numbers changes)

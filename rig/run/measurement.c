@@ -2,12 +2,14 @@
 #include "rig/run/measurement.h"
 
 #include "common/random.h"
+#include "common/series.h"
 #include "common/units.h"
 #include "reports/score/pairs.h"
 #include "rig/device/cue.h"
 #include "rig/device/monitor.h"
 #include "rig/run/assess.h"
 #include "rig/run/estimates.h"
+#include "rig/run/monitor_doubt.h"
 #include "rig/run/playback.h"
 #include "rig/store/bench_facts.h"
 #include "rig/store/recordings.h"
@@ -240,7 +242,8 @@ static bool must_show_envelope(const struct attempt *attempt)
         return false;
     if (!plan->monitor.present)
         return plan->cuff.kind != PROFILE_HOLD;
-    // A monitor that ran no proper cycle may leave none to measure, and that is its own refusal.
+    // A monitor that ran no proper cycle may leave none to measure; confirm_refusal() says whose
+    // fault that is.
     return !listen_refusal(&attempt->play->listen) || !isnan(envelope->error_percent);
 }
 
@@ -301,6 +304,27 @@ static bool read_monitor(const struct attempt *attempt, struct error *error)
     return true;
 }
 
+// Takes the measurement for the rig's failure if the monitor's refusal may not be its own.
+static bool confirm_refusal(const struct attempt *attempt, struct error *error)
+{
+    struct measurement *measurement = attempt->measurement;
+    if (!reading_is_refused(&measurement->estimates[0].reading))
+        return true;
+    const struct capture *capture = &attempt->run->bench->capture;
+    enum listen_outcome outcome = attempt->play->listen.outcome;
+    double peak_mmhg = series_max(capture->traces[CHANNEL_CUFF], capture->count);
+    const char *doubt = monitor_doubt_cuff(outcome, peak_mmhg, attempt->pool);
+    bool vented = outcome == LISTEN_TOO_LONG || outcome == LISTEN_TOO_HIGH;
+    if (vented && !monitor_doubt_pump(attempt->run, seed_of(attempt), &doubt, error))
+        return false;
+    if (doubt) {
+        measurement->status = STATUS_RIG_FAILURE;
+        measurement->reason = doubt;
+        measurement->estimate_count = 0;
+    }
+    return true;
+}
+
 static bool is_failure(const struct measurement *measurement, const struct criteria *criteria)
 {
     if (measurement->status != STATUS_OK)
@@ -333,12 +357,10 @@ static bool keep_recording(const struct attempt *attempt, struct error *error)
     return recordings_write(place, &attempt->recording, run->bench, error);
 }
 
-static bool read_and_keep(const struct attempt *attempt, struct entry *entry, struct error *error)
+static bool estimate_and_keep(const struct attempt *attempt, struct entry *entry,
+                              struct error *error)
 {
     const struct run *run = attempt->run;
-    bool scorable = attempt->measurement->status == STATUS_OK;
-    if (scorable && run->plan.monitor.present && !read_monitor(attempt, error))
-        return false;
     entry->measurement = attempt->measurement;
     return estimates_add(entry, run->record, &attempt->recording, attempt->pool, error) &&
            keep_recording(attempt, error);
@@ -353,10 +375,14 @@ static enum outcome try_once(struct attempt *attempt, struct entry *entry, struc
     if (!play(attempt, error))
         return OUTCOME_STOPPED;
     describe(attempt);
+    if (attempt->measurement->status == STATUS_OK && attempt->run->plan.monitor.present) {
+        if (!read_monitor(attempt, error) || !confirm_refusal(attempt, error))
+            return OUTCOME_STOPPED;
+    }
     if (attempt->measurement->status != STATUS_OK &&
         attempt->number < attempt->run->plan.tracking.retries)
         return OUTCOME_TRY_AGAIN;
-    if (!read_and_keep(attempt, entry, error))
+    if (!estimate_and_keep(attempt, entry, error))
         return OUTCOME_STOPPED;
     return OUTCOME_DONE;
 }

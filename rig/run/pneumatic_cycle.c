@@ -1,21 +1,22 @@
 // Each test starts the monitor, confirms that it ran a whole cycle, and checks one figure of that.
 #include "rig/run/pneumatic_cycle.h"
 
+#include "common/random.h"
 #include "common/series.h"
 #include "common/units.h"
 #include "rig/device/monitor.h"
 #include "rig/run/assess.h"
+#include "rig/run/monitor_doubt.h"
 
-#define LEAST_TOP_MMHG 80.0      // no measurement, even of a neonate, starts lower
 #define OVERTIME_S 10.0          // that a monitor may go on past its limit, to show by how much
 #define PULSE_TOLERANCE_MMHG 5.0 // loose, since the pulse is there only to be found
 
 static void confirm_whole_cycle(struct trial *trial)
 {
     double peak_mmhg = trial_peak_mmhg(trial);
-    if (trial->outcome == LISTEN_NEVER_INFLATED)
-        trial_fail_rig(trial, "the monitor never inflated the cuff; check how it is started, and "
-                              "look for a loose cuff or an open hose");
+    const char *doubt = monitor_doubt_cuff(trial->outcome, peak_mmhg, trial->step->pool);
+    if (doubt)
+        trial_fail_rig(trial, "%s", doubt);
     else if (trial->outcome == LISTEN_TOO_HIGH)
         trial_fail_rig(trial,
                        "the rig cut the monitor's cycle short at %.0f mmHg; raise "
@@ -24,11 +25,6 @@ static void confirm_whole_cycle(struct trial *trial)
     else if (trial->outcome != LISTEN_CYCLED)
         trial_fail_rig(trial, "the rig ran out of time and cut the monitor's cycle short; raise "
                               "daq.limits.inflated_s, or use a smaller cuff");
-    else if (peak_mmhg < LEAST_TOP_MMHG)
-        trial_fail_rig(trial,
-                       "the monitor inflated the cuff to only %.0f mmHg, and a cycle reaches %g; "
-                       "look for a loose cuff, a leak, or a cuff too large for it",
-                       peak_mmhg, LEAST_TOP_MMHG);
 }
 
 // NaN if the monitor made no slow deflation.
@@ -97,6 +93,17 @@ static double inflated_s(const struct trial *trial)
     return seconds;
 }
 
+static bool confirm_pump_off(struct trial *trial, struct error *error)
+{
+    const char *doubt;
+    uint64_t seed = random_derive(trial->run->plan.seed, trial->step->name, trial->acquisitions++);
+    if (!monitor_doubt_pump(trial->run, seed, &doubt, error))
+        return false;
+    if (doubt)
+        trial_fail_rig(trial, "%s", doubt);
+    return true;
+}
+
 bool test_time_inflated(struct trial *trial, struct error *error)
 {
     double limit_s = trial->plan->limit;
@@ -115,11 +122,13 @@ bool test_time_inflated(struct trial *trial, struct error *error)
         .limit = limit_s,
         .loosened = limit_s > PLAN_INFLATED_S,
     };
-    // A monitor that passed the limit has shown a failure, however its cycle ended.
+    // A monitor that passed the limit has failed however its cycle ended, unless the air was ours.
     if (trial_meets(trial, inflated)) {
         confirm_whole_cycle(trial);
         if (!trial_confirm_tight(trial, error))
             return false;
+    } else if (!confirm_pump_off(trial, error)) {
+        return false;
     }
     trial_check(trial, inflated);
     return true;

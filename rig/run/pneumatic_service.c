@@ -68,10 +68,15 @@ static void confirm_steady(struct trial *trial, struct span noted)
                        moved_mmhg);
 }
 
+static double manometer_limit_mmhg(const struct pneumatic_step *plan, double stated_mmhg)
+{
+    return fmax(plan->limit, plan->second_limit * stated_mmhg / 100);
+}
+
 static void check_manometer(struct trial *trial, double stated_mmhg, double error_mmhg)
 {
     const struct pneumatic_step *plan = trial->plan;
-    double limit_mmhg = fmax(plan->limit, plan->second_limit * stated_mmhg / 100);
+    double limit_mmhg = manometer_limit_mmhg(plan, stated_mmhg);
     double usual_mmhg = fmax(PLAN_MANOMETER_MMHG, PLAN_MANOMETER_PERCENT * stated_mmhg / 100);
     struct comparison comparison = {
         .name = pool_printf(trial->step->pool, "Manometer error at %g, mmHg", stated_mmhg),
@@ -79,9 +84,32 @@ static void check_manometer(struct trial *trial, double stated_mmhg, double erro
         .relation = MAGNITUDE_AT_MOST,
         .limit = limit_mmhg,
         .decimals = 1,
-        .loosened = limit_mmhg > usual_mmhg,
+        // An error of gain shows only at the top of the range.
+        .loosened = limit_mmhg > usual_mmhg ||
+                    series_max(plan->mmhg, plan->mmhg_count) < PLAN_MANOMETER_TOP_MMHG,
     };
     trial_check(trial, comparison);
+}
+
+static void chart_manometer(struct trial *trial, const double *true_mmhg, const double *error_mmhg)
+{
+    enum { POINTS = 32 };
+    const struct pneumatic_step *plan = trial->plan;
+    double lowest_mmhg = series_min(plan->mmhg, plan->mmhg_count);
+    double highest_mmhg = series_max(plan->mmhg, plan->mmhg_count);
+    double at_mmhg[POINTS];
+    double upper_mmhg[POINTS];
+    double lower_mmhg[POINTS];
+    for (size_t i = 0; i < POINTS; i++) {
+        at_mmhg[i] = mix(lowest_mmhg, highest_mmhg, (double)i / (POINTS - 1));
+        upper_mmhg[i] = manometer_limit_mmhg(plan, at_mmhg[i]);
+        lower_mmhg[i] = -upper_mmhg[i];
+    }
+    struct chart *chart = step_chart(trial->step, "The monitor's manometer against the rig's",
+                                     "cuff pressure, mmHg", "error, mmHg", true);
+    chart_series(chart, SERIES_POINTS, "error", true_mmhg, error_mmhg, plan->mmhg_count);
+    chart_series(chart, SERIES_DASHED, "upper limit", at_mmhg, upper_mmhg, POINTS);
+    chart_series(chart, SERIES_DASHED, "lower limit", at_mmhg, lower_mmhg, POINTS);
 }
 
 bool test_manometer(struct trial *trial, struct error *error)
@@ -110,11 +138,8 @@ bool test_manometer(struct trial *trial, struct error *error)
     }
     for (size_t i = 0; i < plan->mmhg_count; i++)
         check_manometer(trial, plan->mmhg[i], error_mmhg[i]);
-    struct chart *chart = step_chart(trial->step, "The monitor's manometer against the rig's",
-                                     "cuff pressure, mmHg", "error, mmHg", true);
-    chart_series(chart, SERIES_POINTS, NULL, true_mmhg, error_mmhg, plan->mmhg_count);
-    chart_rule(chart, ALONG_Y, plan->limit, true, "+%g", plan->limit);
-    chart_rule(chart, ALONG_Y, -plan->limit, true, "\u2212%g", plan->limit);
+    if (plan->mmhg_count > 1)
+        chart_manometer(trial, true_mmhg, error_mmhg);
     return true;
 }
 

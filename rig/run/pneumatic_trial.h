@@ -3,7 +3,7 @@
 #define RIG_RUN_PNEUMATIC_TRIAL_H
 
 #include "rig/device/cue.h"
-#include "rig/run/pneumatics.h"
+#include "rig/run/state.h"
 #include "rig/tasks/play.h"
 
 #define TRIAL_EMPTY_MMHG 15.0 // below which the standards count an adult's cuff as deflated

@@ -1,6 +1,7 @@
 // Holds a protocol against a rig's channels and limits.
 #include "rig/run/preflight.h"
 
+#include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
 #include "estimator/host/host.h"
@@ -18,6 +19,7 @@
 #define TOP_STEP_MMHG 30.0
 #define ABOVE_SBP_MMHG 30.0
 #define LEAST_ABOVE_SBP_MMHG 15.0 // a stated top that is nearer gets a warning
+#define LEAST_BELOW_DBP_MMHG 5.0  // and so does such a bottom
 // And there are two bottoms.
 #define USUAL_BOTTOM_MMHG 30.0
 #define LOW_BOTTOM_MMHG 15.0
@@ -178,6 +180,11 @@ static void choose_sweep(struct plan *plan, struct extremes extremes, double cei
             result->pool, &result->warnings,
             "the cuff's top of %g mmHg is too near an SBP of %.0f for an estimator to read it",
             cuff->top_mmhg, extremes.highest_sbp);
+    if (cuff->bottom_mmhg > extremes.lowest_dbp - LEAST_BELOW_DBP_MMHG)
+        texts_add(
+            result->pool, &result->warnings,
+            "the cuff's bottom of %g mmHg is too near a DBP of %.0f for an estimator to read it",
+            cuff->bottom_mmhg, extremes.lowest_dbp);
 }
 
 static bool check_cuff(struct plan *plan, const struct rig *rig, struct extremes extremes,
@@ -215,6 +222,30 @@ static bool check_pneumatics(const struct plan *plan, const struct rig *rig, str
     return true;
 }
 
+static void warn_of_loose_tracking(const struct plan *plan, struct preflight *result)
+{
+    const struct tracking_limits *limits = &plan->tracking;
+    const struct {
+        const char *key;
+        double value, usual;
+    } keys[] = {
+        {"rmse", limits->rmse, PLAN_TRACKING_MMHG},
+        {"sbp", limits->sbp, PLAN_TRACKING_MMHG},
+        {"dbp", limits->dbp, PLAN_TRACKING_MMHG},
+        {"cuff_rate_percent", limits->cuff_rate_percent, PLAN_CUFF_RATE_PERCENT},
+        {"envelope_percent", limits->envelope_percent, PLAN_ENVELOPE_PERCENT},
+    };
+    struct buffer list = {0};
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        if (keys[i].value > keys[i].usual)
+            buffer_printf(&list, "%s%s is %g, not %g", list.length > 0 ? "; " : "", keys[i].key,
+                          keys[i].value, keys[i].usual);
+    if (list.text)
+        texts_add(result->pool, &result->warnings, "%stracking is looser than usual: %s",
+                  plan->open_loop ? "the pump runs in open loop, and " : "", list.text);
+    free(list.text);
+}
+
 bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight *result,
                      struct error *error)
 {
@@ -225,6 +256,7 @@ bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight 
     add_estimators_channels(plan);
     if (!check_channels(plan, rig, error) || !check_monitor(plan, rig, error))
         return false;
+    warn_of_loose_tracking(plan, result);
     ignored_warn(plan, rig, result->pool, &result->warnings);
     struct extremes extremes = {.highest_sbp = 0, .lowest_dbp = INFINITY};
     if (!check_subjects(plan, rig, result, &extremes, error))

@@ -1,5 +1,5 @@
 """A pneumatic test counts only if the rig brought about its condition."""
-from harness import MODELS, Case
+from harness import MODELS, TWO, Case
 
 TESTS = "manometer", "leak", "deflation-rate", "rapid-exhaust", "over-pressure", "time-inflated"
 
@@ -35,3 +35,18 @@ class Conditions(Case):
         self.assertIn("OIML", usual["source"])
         self.assertTrue(loose["loosened"] and "source" not in loose)
         self.assertIn("not the standard's", self.last.stdout)
+
+    def test_so_is_a_manometer_tried_only_at_low_pressures(self):
+        self.assertTrue(self.trial("manometer, at: [50]", "monitor: {defects: [manometer]}", 0)["steps"][0]["checks"][0]["loosened"])
+
+    def test_a_failed_leak_says_that_the_rigs_own_was_not_measured(self):
+        self.trial("leak", "cuff: {leak_mmhg_min: 8}", 1)
+        self.assertIn("which was not measured", " ".join(self.last.stdout.split()))
+
+    def test_a_bench_that_spoils_a_monitors_cycle_does_not_fail_it(self):
+        self.write("models.yaml", MODELS)
+        for fault, reason in ("loose-cuff", "never inflated"), ("cuff-pump-stuck", "air pump that stays on"):
+            rig = f"phantom: models.yaml\ntwin: {{faults: [{{kind: {fault}, at_s: 0}}]}}\n"
+            results = self.run_protocol(TWO + "monitor: {}\n", "--jobs", 1, rig=rig, out=fault, code=3)
+            self.assertIn(reason, results["measurements"][-1]["reason"])
+            self.assertEqual(results["scores"]["monitor"]["refused"], 0)

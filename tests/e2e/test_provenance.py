@@ -65,12 +65,17 @@ class Provenance(Case):
         self.write("bin/tool", "#!/bin/sh\n" + ANSWER)
         os.chmod(self.here / "bin/tool", 0o755)
         self.environment["PATH"] = f"{self.here / 'bin'}:{os.environ['PATH']}"
-        for number, spec in enumerate(["baseline=exec:sh bin/tool", "folder=exec:tool"]):
+        for number, spec in enumerate(["baseline=exec:sh bin/tool", "folder=exec:tool", "a=exec:timeout 9 tool", "b=exec:sh $PWD/bin/tool",
+                                       "c=exec:cd bin && sh ./tool"]):
             for shard in 1, 2:
                 self.write("bin/tool", f"#!/bin/sh\n# build {shard}\n" + ANSWER)
                 self.run_protocol(ALIKE, "--estimator", spec, "--shard", f"{shard}/2", out=f"{number}-{shard}", code=(0, 1))
             done = self.pulserig("merge", f"{number}-1", f"{number}-2", "--out", "whole", code=2)
             self.assertIn("file of an estimator", done.stderr)
+
+    def test_a_command_with_no_file_of_its_own_is_pointed_out(self):
+        self.run_protocol(ALIKE, "--estimator", f"mine=exec:{ANSWER.strip()} #")
+        self.assertIn("names no file but the system's", self.last.stdout)
 
     def test_merge_keeps_every_shards_operator(self):
         for shard, operator in (1, "early shift"), (2, "late shift"):

@@ -48,6 +48,13 @@ class Tables(Case):
         self.score("subject,ref_sbp,sbp,lower\na,120,120,80\nb,140,141,90\n")
         self.assertIn("DBP is NOT judged", self.last.stdout)
 
+    def test_no_column_or_row_is_dropped_in_silence(self):
+        self.score("subject,ref_sbp,ref_dbp,sbp,dbp,mbp\na,120,80,120,80,93\nb,140,90,141,90,107\n")
+        self.assertIn("columns of numbers were not used: mbp", self.last.stdout)
+        for name in "", "FW":
+            table = self.write("t.csv", f"subject,estimator,ref_sbp,sbp\na,fw,120,120\nb,fw,130,130\nc,{name},140,190\n")
+            self.assertIn("t.csv:4: this row's estimator", self.pulserig("score", table, "--estimator", "fw", code=2).stderr)
+
     def test_ieee_1708_needs_a_small_bias(self):
         criteria = "ieee_1708: B, mean_error: 9, subject_sd: none"
         self.score(study(lambda subject, repeat: 5.5 * (-1) ** subject), criteria)
@@ -150,7 +157,16 @@ print(json.dumps({"sbp": 120, "dbp": 80, "arterial_mmhg": [40 * float(row[key]) 
         self.run_protocol(TWO, rig=stale % 0.5)
         self.assertRegex(self.last.stdout, r"Uncertainty +not established for calibration")
 
-    def test_nor_does_an_unfit_phantom(self):
+    def test_nor_does_a_calibration_that_belongs_to_another_bench(self):
+        self.assertIn("a slope under daq.calibration", self.objection(TWO, rig="daq: {calibration: {cuff: {slope: 0.97}}}\n"))
+        self.assertIn("run_verdict", self.pulserig("score", "out/measurements.csv", code=3).stdout)
+
+    def test_relaxed_limits_on_the_rig_are_named(self):
+        self.run_protocol(TWO + "tracking: {rmse: 9}\ncriteria: {calibration_days: 999}\n")
+        for text in "rmse is 9, not 1.5", "calibration_days is 999, not 365":
+            self.assertIn(text, " ".join(self.last.stdout.split()))
+
+    def test_no_run_passes_on_an_unfit_phantom(self):
         leaky = "twin: {cuff: {leak_mmhg_min: 30}}\n"
         session = self.write("session.yaml", "format: 1\nsteps: [pump, cuff]\n")
         self.pulserig("characterize", session, "--rig", self.write("leaky.yaml", "format: 1\n" + leaky), "--out", "found", code=1)

@@ -199,8 +199,25 @@ START_TEST(sbp_and_dbp_are_compared_apart)
     ck_assert_str_eq(criterion(record, QUANTITY_SBP, GROWTH), "unmet: 3.00, ≤ 2.00");
     ck_assert_str_eq(criterion(record, QUANTITY_DBP, GROWTH), "met: 1.00, ≤ 2.00");
     ck_assert_str_eq(criterion(record, QUANTITY_NONE, LOST), "met: 0, ≤ 0");
+    ck_assert_uint_eq(first_score(record)->baseline->compared, 1);
+    ck_assert_str_eq(evidence(record, UNMATCHED), "met: 0, ≤ 0");
     record->systolic_only = true;
     ck_assert_str_eq(criterion(record, QUANTITY_DBP, GROWTH), "not checked");
+    record_free(record);
+}
+END_TEST
+
+START_TEST(half_a_reference_in_the_baseline_does_not_match_a_whole_one)
+{
+    struct record *earlier = record_asking("");
+    add_reading(earlier, 0, 120, NAN, 120, 80);
+    add_reading(earlier, 1, NAN, 80, 120, 80);
+    add_reading(earlier, 2, 120, NAN, 120, 80);
+    add_reading(earlier, 3, NAN, NAN, 120, 80);
+    struct record *record = record_after(earlier);
+    add_exact_readings(record, 4, 4);
+    record->measurements[2].reference.mmhg[QUANTITY_DBP] = NAN;
+    ck_assert_str_eq(evidence(record, UNMATCHED), "unmet: 2, ≤ 0");
     record_free(record);
 }
 END_TEST
@@ -237,6 +254,7 @@ void add_baseline_tests(Suite *suite)
               (const TTest *[]){only_a_part_of_a_run_may_leave_rows_of_the_baseline_unused,
                                 a_baseline_that_was_asked_for_must_be_compared,
                                 sbp_and_dbp_are_compared_apart,
+                                half_a_reference_in_the_baseline_does_not_match_a_whole_one,
                                 only_what_was_read_then_and_scored_now_is_compared,
                                 a_baseline_names_its_run_and_its_subjects,
                                 estimators_are_matched_by_name_unless_each_is_alone,

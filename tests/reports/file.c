@@ -108,6 +108,7 @@ START_TEST(the_facts_of_the_protocol_and_the_rig_are_loaded)
     ck_assert(record->rig.catheter_under_cuff);
     ck_assert_pstr_eq(record->rig.calibrations[CHANNEL_CUFF].date, "2019-12-31");
     ASSERT_NEAR(record->rig.calibrations[CHANNEL_CUFF].uncertainty_mmhg, 0.3);
+    ASSERT_NEAR(record->rig.calibrations[CHANNEL_CUFF].slope, 1.01);
     ck_assert_double_nan(record->rig.calibrations[CHANNEL_CATHETER].uncertainty_mmhg);
     record_free(record);
 }

@@ -77,7 +77,10 @@ START_TEST(a_limit_is_held_against_every_reading)
     add_extras(record, NAN, 60, 60);
     ck_assert_str_eq(criterion(record, QUANTITY_NONE, iso_3), "not checked");
     ck_assert_str_eq(demand(record, QUANTITY_NONE, band), "not checked");
-    add_extras(record, 95, 60, 60);
+    struct reference *reference = &add_extras(record, 95, 60, 60)->reference;
+    reference->map_mmhg = NAN;
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, iso_3), "unmet: 0, ≥ 2");
+    reference->map_mmhg = 95;
     ck_assert_str_eq(criterion(record, QUANTITY_NONE, "MAP's mean error: readings judged"),
                      "unmet: 1, ≥ 2");
     ck_assert_str_eq(criterion(record, QUANTITY_NONE, "Worst pulse error, %: readings judged"),

@@ -38,6 +38,17 @@ START_TEST(the_invasive_route_needs_a_long_and_steady_reference)
 }
 END_TEST
 
+START_TEST(an_sd_that_no_steady_reference_has_is_excluded)
+{
+    struct record *record = record_asking(INVASIVE);
+    add_errors(record, 0, 0, 0)->reference.sd_mmhg[QUANTITY_SBP] = 10;
+    ck_assert_uint_eq(first_score(record)->exclusion_count, 0);
+    add_errors(record, 0, 0, 0)->reference.sd_mmhg[QUANTITY_DBP] = 6.01;
+    ck_assert_uint_eq(first_score(record)->exclusion_count, 1);
+    record_free(record);
+}
+END_TEST
+
 static const struct {
     const char *criteria;
     double difference, beats_sd, error;
@@ -132,6 +143,7 @@ void add_pair_tests(Suite *suite)
     add_loop(suite, "scoring", an_invasive_error_counts_from_one_sd_of_the_beats, COUNT_OF(errors));
     add_loop(suite, "scoring", refusals_are_a_share_of_the_attempts, COUNT_OF(refusals));
     add_tests(suite, "scoring",
-              (const TTest *[]){a_missing_dbp_is_charged_unless_only_sbp_is_scored,
+              (const TTest *[]){an_sd_that_no_steady_reference_has_is_excluded,
+                                a_missing_dbp_is_charged_unless_only_sbp_is_scored,
                                 each_exclusion_is_listed_with_whose_it_is, NULL});
 }

@@ -13,7 +13,7 @@ static struct record *run_on_a_card(const char *criteria)
     record->bench = pool_alloc(record->pool, 1, sizeof *record->bench);
     record->rig.twin_gain_error_percent = NAN;
     for (enum channel channel = 0; channel < PRESSURE_CHANNEL_COUNT; channel++)
-        record->rig.calibrations[channel].uncertainty_mmhg = NAN;
+        record->rig.calibrations[channel] = (struct calibration_facts){NULL, NAN, NAN};
     add_exact_readings(record, 4, 4);
     record->planned_measurements = 4;
     return record;
@@ -26,7 +26,7 @@ static struct contribution part_of(const struct record *record, enum uncertainty
 
 static void calibrate(struct record *record, enum channel channel, const char *date, double mmhg)
 {
-    record->rig.calibrations[channel] = (struct calibration_facts){date, mmhg};
+    record->rig.calibrations[channel] = (struct calibration_facts){date, mmhg, 1};
 }
 
 START_TEST(the_parts_add_in_squares)
@@ -124,7 +124,16 @@ START_TEST(a_simulated_sensor_is_as_good_as_its_gain)
     record->measurements[1].reference.mmhg[QUANTITY_SBP] = 160;
     ASSERT_NEAR(part_of(record, UNCERTAINTY_CALIBRATION).mmhg, 0.8);
     calibrate(record, CHANNEL_CATHETER, "2021-06-01", 0.3);
+    ASSERT_NEAR(part_of(record, UNCERTAINTY_CALIBRATION).mmhg, 0.8); // it corrects nothing
+    ASSERT_HAS(part_of(record, UNCERTAINTY_CALIBRATION).basis, "uncalibrated gain error");
+    struct calibration_facts *calibration = &record->rig.calibrations[CHANNEL_CATHETER];
+    calibration->slope = 1 / 1.005;
     ASSERT_NEAR(part_of(record, UNCERTAINTY_CALIBRATION).mmhg, 0.3);
+    calibration->slope = 1 / 1.025; // which no sensor of this twin needs
+    ASSERT_NEAR(part_of(record, UNCERTAINTY_CALIBRATION).mmhg, 3.2);
+    *calibration = (struct calibration_facts){NULL, NAN, 0.995};
+    ASSERT_NEAR(part_of(record, UNCERTAINTY_CALIBRATION).mmhg, 1.6);
+    ASSERT_HAS(part_of(record, UNCERTAINTY_CALIBRATION).basis, "a slope under daq.calibration");
 
     record->measurement_count = record->planned_measurements = 0; // pneumatic tests alone
     record->planned_steps = 1;
