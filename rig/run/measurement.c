@@ -314,8 +314,7 @@ static bool confirm_refusal(const struct attempt *attempt, struct error *error)
     enum listen_outcome outcome = attempt->play->listen.outcome;
     double peak_mmhg = series_max(capture->traces[CHANNEL_CUFF], capture->count);
     const char *doubt = monitor_doubt_cuff(outcome, peak_mmhg, attempt->pool);
-    bool vented = outcome == LISTEN_TOO_LONG || outcome == LISTEN_TOO_HIGH;
-    if (vented && !monitor_doubt_pump(attempt->run, seed_of(attempt), &doubt, error))
+    if (!doubt && !monitor_doubt_pump(attempt->run, seed_of(attempt), &doubt, error))
         return false;
     if (doubt) {
         measurement->status = STATUS_RIG_FAILURE;

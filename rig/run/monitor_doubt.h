@@ -8,8 +8,8 @@
 // Why the monitor may never have had a cuff to work with; NULL if it had one.
 const char *monitor_doubt_cuff(enum listen_outcome outcome, double peak_mmhg, struct pool *pool);
 
-// For after a cuff that stayed inflated or went too high. Seals the cuff with both pumps off, and
-// sets `doubt` if it fills; otherwise to NULL. False means that the run must stop.
+// For after a cycle that went wrong. Seals the cuff with both pumps off, and sets `doubt` if it
+// fills; otherwise to NULL. False means that the run must stop.
 bool monitor_doubt_pump(struct run *run, uint64_t seed, const char **doubt, struct error *error);
 
 #endif
