@@ -196,6 +196,10 @@ static void check_judged(const struct plan *plan, struct section root, bool has_
         config_fail(root, "criteria",
                     "nothing gives readings to judge; name an estimator or a monitor, or remove "
                     "the criteria");
+    if (!reads && config_shape(root, "estimators") == CONFIG_SCALAR)
+        config_fail(root, "estimators",
+                    "this is blank, so nothing would be tested; name an estimator, or write [] "
+                    "to record only");
     if (plan->subject_count > 0 || config_failed(root))
         return;
     if (has_criteria)

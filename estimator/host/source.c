@@ -177,3 +177,32 @@ void estimator_source_recheck(struct estimator_source *source, const struct esti
     if (changed && !source->changed)
         source->changed = pool_text(pool, changed);
 }
+
+static const char *whole_path(struct pool *pool, const char *folder, const char *name)
+{
+    char *path = path_from(folder, name);
+    char *absolute = path_absolute(path);
+    const char *kept = pool_text(pool, absolute);
+    free(absolute);
+    free(path);
+    return kept;
+}
+
+void estimator_warn_of_namesake(const struct estimator_spec *spec, const char *folder,
+                                struct pool *pool, struct texts *warnings)
+{
+    struct named_texts files = estimator_source_of(spec, pool).files;
+    for (size_t i = 0; i < files.count; i++) {
+        const char *name = files.items[i].name;
+        const char *other = whole_path(pool, folder, name[0] == '/' ? path_name(name) : name);
+        struct error ignored;
+        struct hash hash;
+        if (!hash_file(other, &hash, &ignored) || text_equal(hash.hex, files.items[i].text))
+            continue;
+        const char *warning = pool_printf(
+            pool, "%s runs %s, NOT %s, which differs; to score that one, name it with --estimator",
+            spec->name, whole_path(pool, text_or(spec->folder, "."), name), other);
+        if (!texts_hold(warnings, warning))
+            texts_add(pool, warnings, "%s", warning);
+    }
+}

@@ -11,4 +11,9 @@ struct estimator_source estimator_source_of(const struct estimator_spec *spec, s
 void estimator_source_recheck(struct estimator_source *source, const struct estimator_spec *spec,
                               struct pool *pool);
 
+// A saved protocol keeps the place of its estimators, so a copy of it still runs the old files.
+// Adds a warning if `folder` has another file under the name of one of the estimator's.
+void estimator_warn_of_namesake(const struct estimator_spec *spec, const char *folder,
+                                struct pool *pool, struct texts *warnings);
+
 #endif

@@ -76,10 +76,25 @@ static void note_relaxed_evidence(struct document *document, const struct record
     add_relaxed(&list, "reference_uncertainty", criteria->reference_uncertainty_mmhg,
                 USUAL_UNCERTAINTY_MMHG);
     add_relaxed(&list, "calibration_days", criteria->calibration_days, USUAL_CALIBRATION_DAYS);
+    if (record->baseline)
+        add_relaxed(&list, "baseline.regression", record->protocol.most_regression_mmhg,
+                    USUAL_REGRESSION_MMHG);
     if (list.text)
         document_notice(document, "The protocol asks for less evidence than is usual: %s.",
                         list.text);
     free(list.text);
+}
+
+// It cannot be refused: the run that makes a baseline has the same protocol as those that use it.
+static void note_missing_baseline(struct document *document, const struct record *record)
+{
+    double limit_mmhg = record->protocol.most_regression_mmhg;
+    bool stated = !isnan(limit_mmhg) && limit_mmhg != USUAL_REGRESSION_MMHG;
+    if (record->kind == RECORD_VALIDATION && stated && !record->baseline)
+        document_notice(document,
+                        "No baseline was given, so the protocol's limit on regression, %g mmHg, "
+                        "was NOT applied.",
+                        limit_mmhg);
 }
 
 static bool has_own_file(const struct estimator_source *source)
@@ -132,6 +147,7 @@ void add_caveats(struct document *document, const struct record *record)
 {
     note_loosened_limits(document, record);
     note_relaxed_evidence(document, record);
+    note_missing_baseline(document, record);
     note_unhashed(document, record);
     note_near_copies(document, &record->judgement);
     note_draft(document, record);

@@ -20,11 +20,11 @@ static void add_estimator_time(struct grid *facts, const struct timing_facts *ti
 
 static void add_resumption(struct grid *facts, const struct resumption *resumption)
 {
+    const char *shard = "";
     if (resumption->shard > 0)
-        grid_fact(facts, "Resumed", "shard %zu, %s after %s", resumption->shard, resumption->at,
-                  resumption->after);
-    else
-        grid_fact(facts, "Resumed", "%s after %s", resumption->at, resumption->after);
+        shard = pool_printf(facts->pool, "shard %zu, ", resumption->shard);
+    grid_fact(facts, "Resumed", "%s%s after %s; operator %s", shard, resumption->at,
+              resumption->after, text_or(resumption->operator_name, "not named"));
 }
 
 static void add_shard(struct grid *facts, const char *key, const struct shard_history *shard)

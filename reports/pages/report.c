@@ -23,7 +23,7 @@ static const char *footer_of(struct pool *pool, const struct record *record)
     return footer;
 }
 
-struct document *report_document(const struct record *record, const char *sha256)
+static const char *title_of(const struct record *record)
 {
     static const char *const titles[] = {
         [RECORD_VALIDATION] = "Accuracy report",
@@ -31,8 +31,16 @@ struct document *report_document(const struct record *record, const char *sha256
         [RECORD_CHARACTERISATION] = "Phantom characterisation",
         [RECORD_TISSUE] = "Tissue model",
     };
+    bool tests_nothing = record->estimator_count == 0 && record->planned_steps == 0;
+    if (record->kind == RECORD_VALIDATION && tests_nothing)
+        return "Recordings";
+    return titles[record->kind];
+}
+
+struct document *report_document(const struct record *record, const char *sha256)
+{
     struct document *document = document_new();
-    document->title = pool_printf(document->pool, "%s: %s", titles[record->kind], record->name);
+    document->title = pool_printf(document->pool, "%s: %s", title_of(record), record->name);
     document->footer = footer_of(document->pool, record);
     document->simulated = record->simulated;
     add_summary(document, record);

@@ -20,6 +20,7 @@ struct requirement {
 #define USUAL_EXCLUSIONS_PERCENT 10.0
 #define USUAL_UNCERTAINTY_MMHG 2.0
 #define USUAL_CALIBRATION_DAYS 365.0
+#define USUAL_REGRESSION_MMHG 2.0 // as in a protocol that does not state it
 
 enum { MOST_STANDARDS = 24 };
 

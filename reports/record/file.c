@@ -210,6 +210,7 @@ static void code_resumption(struct codec codec, struct resumption *resumption)
         codec_count(codec, "shard", &resumption->shard);
     codec_text(codec, "at", &resumption->at);
     codec_text(codec, "after", &resumption->after);
+    codec_optional_text(codec, "operator", &resumption->operator_name);
     codec_optional_text(codec, "commit", &resumption->commit);
     code_timing(codec, &resumption->timing);
     code_stop(codec, &resumption->stop);

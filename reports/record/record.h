@@ -110,6 +110,7 @@ struct timing_facts {
 struct resumption {
     size_t shard; // in a run that was joined from shards; otherwise 0
     const char *at, *after;
+    const char *operator_name;  // who went on; or NULL
     const char *commit;         // of the software that went on; or NULL
     struct timing_facts timing; // until then
     struct stop stop;

@@ -140,7 +140,10 @@ static void check_uncertainty(const struct weighing *weighing)
 static void check_phantom(const struct weighing *weighing)
 {
     const struct bench_facts *bench = weighing->record->bench;
-    if (bench && !holds(weighing, count_at_most("Phantoms found unfit", bench->unfit != NULL, 0)))
+    bool stored = named_texts_find(&weighing->record->provenance.hashes, HASH_OF_STORED_PHANTOM);
+    if (!bench || (!stored && !bench->unfit))
+        return;
+    if (!holds(weighing, count_at_most("Phantoms found unfit", bench->unfit != NULL, 0)))
         OBJECT(weighing, "The phantom was found unfit: %s.", bench->unfit);
 }
 

@@ -1,11 +1,10 @@
 // A characterisation from end to end: its files, the bench, the steps, and the verdict.
 #include "rig/characterise/characterise.h"
 
-#include "common/memory.h"
 #include "common/text.h"
 #include "reports/record/file.h"
 #include "rig/characterise/draft.h"
-#include "rig/characterise/envelope.h"
+#include "rig/characterise/fitness.h"
 #include "rig/characterise/steps.h"
 #include "rig/loop/interrupt.h"
 #include "rig/store/bench_facts.h"
@@ -83,67 +82,11 @@ static bool open_bench_and_folder(struct characterisation *job, const struct run
     return folder_write_settings(&job->folder, RIG_FILE, record->rig.settings, record, error);
 }
 
-static const char *fitness_text(const struct characterisation *job, bool checks_met)
-{
-    if (job->untracked)
-        return pool_printf(job->record->pool,
-                           "UNFIT: the bench does not play pulses under a sweep well enough for a "
-                           "run: %s.",
-                           job->untracked);
-    if (job->judged && !job->readable)
-        return "UNFIT: the envelope has no peak, as with a plain silicone tube, so no "
-               "oscillometric device can read this phantom. Cast a thin-walled artery that "
-               "collapses near zero transmural pressure, or add virtual_artery to your protocols.";
-    if (!checks_met)
-        return "UNFIT: a check below was not met. Each step's section says what to do.";
-    if (job->judged)
-        return "FIT: the envelope has a peak at every pressure tried, pulses are "
-               "tracked under a sweep, and every check was met.";
-    return "Every check was met. Whether a monitor can read this phantom was not "
-           "tested: that is the envelope step.";
-}
-
-static void state_fitness(struct characterisation *job)
-{
-    struct record *record = job->record;
-    bool checks_met = verdict_judge(record, record->pool).verdict == VERDICT_PASS;
-    record->fitness_text = fitness_text(job, checks_met);
-    if (!job->judged && checks_met)
-        return;
-    if (checks_met)
-        record->fitness = FITNESS_FIT;
-    else
-        record->fitness = FITNESS_UNFIT;
-}
-
-// So that a run which names this phantom knows. Drift is no fault of the new phantom, and a lack of
-// peaks none under a virtual artery.
-static void draft_fitness(struct characterisation *job)
-{
-    const struct record *record = job->record;
-    struct buffer failed = {0};
-    for (size_t i = 0; i < record->step_count; i++) {
-        const struct step *step = &record->steps[i];
-        if (text_equal(step->name, step_names[STEP_DRIFT]))
-            continue;
-        for (size_t k = 0; k < step->checks.count; k++) {
-            const struct check *check = &step->checks.items[k];
-            if (!check->passed && text_equal(check->name, ENVELOPE_PEAK_CHECK))
-                settings_put_flag(job->draft, "readable", false);
-            else if (!check->passed)
-                buffer_put_item(&failed, "; ", check->name);
-        }
-    }
-    if (failed.text)
-        settings_put_text(job->draft, "unfit", failed.text);
-    free(failed.text);
-}
-
 static bool measure(struct characterisation *job, struct error *error)
 {
     if (!steps_run(job, error))
         return false;
-    draft_fitness(job);
+    fitness_draft(job);
     return draft_write(job, error);
 }
 
@@ -158,7 +101,7 @@ static enum exit_code operate(struct characterisation *job, const struct run_opt
     draft_start(job);
 
     if (measure(job, error))
-        state_fitness(job);
+        fitness_state(job);
     else
         record_stop(record, &job->folder, job->bench, error);
 

@@ -72,6 +72,13 @@ static void warn_of_device(struct record *record, const struct identity *before)
         texts_add(record->pool, &record->warnings, "%s", warning);
 }
 
+static void warn_of_namesakes(struct record *record)
+{
+    const struct estimator_specs *specs = &record->protocol.estimators;
+    for (size_t i = 0; i < specs->count; i++)
+        estimator_warn_of_namesake(&specs->items[i], ".", record->pool, &record->warnings);
+}
+
 static void note_provenance(struct record *record)
 {
     const struct estimator_source *earlier = record->estimators;
@@ -156,6 +163,8 @@ bool rescore(struct record *record, const char *folder, const struct plan_overri
         return false;
     note_provenance(record);
     warn_of_device(record, &before);
+    if (overrides->estimators.count == 0)
+        warn_of_namesakes(record);
     if (!choose_baseline(record, overrides->baseline, error) ||
         !score_all_again(record, folder, error))
         return false;

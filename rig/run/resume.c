@@ -141,6 +141,9 @@ bool resume_take_up(struct run *run, struct error *error)
     if (!earlier)
         return false;
     const char *changed = what_changed(earlier, run->record);
+    const char *operator_name = run->record->protocol.operator_name;
+    if (operator_name)
+        run->resumed_by = pool_text(earlier->pool, operator_name);
     record_free(run->record);
     run->record = earlier;
     if (text_equal(changed, IDENTITY_BASELINE))
@@ -188,6 +191,7 @@ void resume_reopen(struct run *run)
     struct resumption resumption = {
         .at = pool_text(record->pool, clock_date().text),
         .after = why_stopped(&record->stop),
+        .operator_name = run->resumed_by,
         .commit = version_commit(),
         .timing = copy_timing(&record->timing, record->pool),
         .stop = record->stop,

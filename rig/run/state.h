@@ -17,7 +17,8 @@ struct run {
     struct stimulus stimulus;
     struct folder folder;
     struct record *record;
-    bool *done; // by measurement, in the protocol's order
+    const char *resumed_by; // the operator who takes up a stopped run; or NULL
+    bool *done;             // by measurement, in the protocol's order
     struct progress progress;
     struct live *live; // or NULL
 };

@@ -224,9 +224,12 @@ static void pick_corner(gsl_rng *random, char keys[sizeof corners])
                 choices[count++] = end + 1;
         const char *choice = choices[gsl_rng_uniform_int(random, count)];
         size_t length = strcspn(choice, "|>");
+        char *to = set;
         for (size_t i = 0; i < length; i++)
-            set[i] = choice[i];
-        memmove(set + length, end + 1, strlen(end));
+            *to++ = choice[i];
+        for (const char *rest = end + 1; *rest; rest++)
+            *to++ = *rest;
+        *to = '\0';
     }
 }
 

@@ -47,6 +47,14 @@ class Baselines(Case):
         self.pulserig("rescore", "first", *WORSE, "--baseline", "base", "--out", "held", code=1)
         self.pulserig("rescore", "first", *WORSE, "--baseline", "none", "--out", "free")
 
+    def test_a_limit_with_no_baseline_and_a_wide_one_are_named(self):
+        self.assertNotIn("regression", self.last.stdout)
+        self.run_protocol(LAX + "baseline: {regression: 20}\n")
+        self.assertIn("regression, 20 mmHg, was NOT applied", " ".join(self.last.stdout.split()))
+        held = " ".join(self.pulserig("rescore", "out", "--baseline", "base", "--out", "held").stdout.split())
+        self.assertIn("baseline.regression is 20, not 2", held)
+        self.assertNotIn("NOT applied", held)
+
     def test_score_holds_a_table_against_it(self):
         self.run_protocol(LAX, *WORSE)
         protocol = self.write("p.yaml", LAX + "baseline: {run: base}\n")
@@ -95,7 +103,19 @@ class Provenance(Case):
         (self.here / "out/recordings/a-1.edf").rename(self.here / "moved.edf")
         self.assertIn("a-1.edf: it has gone or changed", self.pulserig(*words, "--resume", code=2).stderr)
         (self.here / "moved.edf").rename(self.here / "out/recordings/a-1.edf")
-        self.pulserig(*words, "--resume")
+        self.pulserig(*words, "--resume", "--operator", "late shift")
+        self.assertEqual(self.results()["provenance"]["resumed"][0]["operator"], "late shift")
+        self.assertTrue("operator late shift" in (self.here / "out/report.html").read_text())
+
+    def test_a_copied_protocol_says_whose_script_it_runs(self):
+        self.write("old/mine.sh", ANSWER)
+        self.pulserig("run", self.write("old/p.yaml", ALIKE + "estimators: ['exec:sh mine.sh']\n"), "--out", "out")
+        copy = self.write("copy.yaml", (self.here / "out/protocol.yaml").read_text())
+        for number, (script, warned) in enumerate([(ANSWER, False), ("# version 2\n" + ANSWER, True)]):
+            self.write("mine.sh", script)
+            for command, source in ("run", copy), ("rescore", "out"):
+                said = " ".join(self.pulserig(command, source, "--out", f"{command}{number}").stdout.split())
+                self.assertEqual("old/mine.sh, NOT" in said, warned, said)
 
     def test_a_rescored_run_does_not_credit_the_first_firmware(self):
         self.run_protocol(LAX + "device: {name: Cuff, firmware: '2.1'}\n")

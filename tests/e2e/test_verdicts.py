@@ -108,6 +108,7 @@ class Runs(Case):
 
     def test_criteria_need_something_to_judge(self):
         self.assertIn("nothing gives readings", self.refusal(TWO + "estimators: []\ncriteria: {bhs: A}\n"))
+        self.assertIn("this is blank", self.refusal(TWO + "estimators:\n#  - ./mine.so\n"))
         self.assertIn("no subjects", self.refusal("format: 1\nmonitor: {}\npneumatics: [{test: leak}]\ncriteria: {bhs: A}\n"))
 
     def test_a_cohort_does_not_override_a_stated_dbp(self):
@@ -171,6 +172,16 @@ print(json.dumps({"sbp": 120, "dbp": 80, "arterial_mmhg": [40 * float(row[key]) 
         session = self.write("session.yaml", "format: 1\nsteps: [pump, cuff]\n")
         self.pulserig("characterize", session, "--rig", self.write("leaky.yaml", "format: 1\n" + leaky), "--out", "found", code=1)
         self.assertIn("found unfit", self.objection(TWO, rig=leaky + "phantom: found/phantom.yaml\n"))
+
+        # A session that leaves the cuff out does not clear it; one that finds it mended does.
+        named = "phantom: found/phantom.yaml\n"
+        partial = self.write("partial.yaml", "format: 1\nsteps: [pump]\n")
+        done = self.pulserig("characterize", partial, "--rig", self.write("still.yaml", "format: 1\n" + leaky + named), "--out", "part")
+        self.assertIn("stays UNFIT", " ".join(done.stdout.split()))
+        self.assertIn("Cuff leak", self.objection(TWO, rig=leaky + "phantom: part/phantom.yaml\n", out="later"))
+        sound = "format: 1\ntwin: {cuff: {leak_mmhg_min: 1}}\n" + named
+        self.pulserig("characterize", session, "--rig", self.write("sound.yaml", sound), "--out", "mended")
+        self.assertNotIn("unfit", (self.here / "mended/phantom.yaml").read_text())
 
         # Nothing said how much the air pump gives, so the cuff's volume is not a measurement.
         values = {value["key"]: value for step in self.results("found")["steps"] for value in step.get("values", [])}

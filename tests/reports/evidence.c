@@ -1,4 +1,5 @@
 // What must hold before anything under test is judged.
+#include "reports/score/verdict.h"
 #include "tests/reports/builder.h"
 
 #define EXCLUDED "Measurements excluded"
@@ -113,6 +114,9 @@ START_TEST(an_unfit_phantom_judges_nothing)
 {
     struct record *record = passing_run();
     record->bench = &(struct bench_facts){0};
+    size_t without_phantom = verdict_judge(record, record->pool).rig_checks.count;
+    record_note_hash(record, HASH_OF_STORED_PHANTOM, "ab");
+    ck_assert_uint_eq(verdict_judge(record, record->pool).rig_checks.count, without_phantom + 1);
     ck_assert_str_eq(evidence(record, "Phantoms found unfit"), "met: 0, ≤ 0");
     record->bench->unfit = "its cuff leaks";
     ck_assert_int_eq(verdict_of(record), VERDICT_ERROR);
