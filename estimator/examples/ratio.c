@@ -13,6 +13,7 @@ struct state {
     double smooth, top, foot, crest; /* mmHg */
     double mmhg[MOST_PULSES], size[MOST_PULSES];
     int count;
+    int unknown_parameters; /* a misspelt one must not pass for the default */
 };
 
 static void *create(const struct pulserig_setup *setup)
@@ -23,6 +24,9 @@ static void *create(const struct pulserig_setup *setup)
         s->systolic_ratio = strtod(pulserig_parameter_text(setup, "systolic_ratio", "0.52"), NULL);
         s->diastolic_ratio =
             strtod(pulserig_parameter_text(setup, "diastolic_ratio", "0.75"), NULL);
+        s->unknown_parameters = (int)setup->parameter_count -
+                                (pulserig_parameter_text(setup, "systolic_ratio", NULL) != NULL) -
+                                (pulserig_parameter_text(setup, "diastolic_ratio", NULL) != NULL);
     }
     return s;
 }
@@ -69,6 +73,8 @@ static void result(void *state, struct pulserig_reading *reading)
     reading->dbp = crossing(s, peak, +1, s->diastolic_ratio);
     if (reading->sbp == 0 || reading->dbp == 0)
         reading->refused = "the pulses have no peak";
+    if (s->unknown_parameters > 0)
+        reading->refused = "its only parameters are systolic_ratio and diastolic_ratio";
 }
 
 const struct pulserig_estimator pulserig_estimator = {PULSERIG_ESTIMATOR_VERSION, create, feed,

@@ -34,6 +34,9 @@ def crossing(pulses: list[Pulse], ratio: float) -> float:
 
 
 def estimate(cuff: list[float], parameters: dict[str, str]) -> dict[str, float]:
+    for name in parameters:
+        if name not in ("systolic_ratio", "diastolic_ratio"):
+            raise ValueError(f"there is no parameter '{name}'")
     pulses = find_pulses(cuff)
     if not pulses:
         raise ValueError("there are no pulses")

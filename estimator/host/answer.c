@@ -96,6 +96,7 @@ void answer_free(struct answer *answer)
     free(answer->arterial_mmhg);
     free(answer->cleaned_cuff_mmhg);
     free(answer->printed);
+    free(answer->ignored);
     *answer = (struct answer){.reading = reading_empty};
 }
 

@@ -12,6 +12,7 @@ struct answer {
     size_t sample_count; // of each signal:
     double *arterial_mmhg, *cleaned_cuff_mmhg;
     char *printed; // on its standard error
+    char *ignored; // in words, what else it answered that was not used
 };
 
 // With every number NaN, as an estimator is handed it.

@@ -2,6 +2,7 @@
 #include "estimator/host/wire.h"
 
 #include "common/json.h"
+#include "common/memory.h"
 #include "common/series.h"
 #include "common/text.h"
 
@@ -58,14 +59,48 @@ static struct answer answer_of(const json_t *object, size_t sample_count)
     return answer;
 }
 
+static bool is_known_key(const char *key)
+{
+    static const char *const known[] = {
+        "sbp",     "dbp",    "map",           "pulse_bpm",         "quality", "compliance_ml_mmhg",
+        "refused", "motion", "arterial_mmhg", "cleaned_cuff_mmhg",
+    };
+    for (size_t i = 0; i < COUNT_OF(known); i++)
+        if (text_equal(key, known[i]))
+            return true;
+    return false;
+}
+
+// A misspelt "MAP", or an "error" beside stale numbers, would otherwise vanish. NULL for nothing.
+static char *ignored_parts(json_t *object, bool refused_earlier)
+{
+    enum { MOST_BYTES = 200 };
+    struct buffer list = {0};
+    if (refused_earlier)
+        buffer_put(&list, "a refusal before its last line");
+    const char *key;
+    json_t *value;
+    json_object_foreach (object, key, value) {
+        if (is_known_key(key) || list.length > MOST_BYTES)
+            continue;
+        char shortened[40];
+        text_store(shortened, sizeof shortened, key);
+        buffer_printf(&list, "%sthe key \"%s\"", list.length > 0 ? ", " : "", shortened);
+    }
+    return list.text;
+}
+
 struct answer answer_parse(const char *text, size_t sample_count)
 {
     char *copy = text_copy(text);
     const char *whole = text_trim(copy);
     const char *last_line = strrchr(whole, '\n');
     json_t *object = json_loads(whole, JSON_DECODE_INT_AS_REAL, NULL);
-    if (!object && last_line)
+    bool refused_earlier = false;
+    if (!object && last_line) {
         object = json_loads(last_line, JSON_DECODE_INT_AS_REAL, NULL);
+        refused_earlier = answer_text_refuses(whole) && !answer_text_refuses(last_line);
+    }
 
     struct answer answer = {0};
     if (json_is_object(object))
@@ -75,6 +110,8 @@ struct answer answer_parse(const char *text, size_t sample_count)
             "it printed '%.80s', which is not one JSON object of finite numbers", whole);
     else
         answer.reading = reading_refused("it printed nothing");
+    if (!reading_is_refused(&answer.reading))
+        answer.ignored = ignored_parts(object, refused_earlier);
     json_decref(object);
     free(copy);
     return answer;
@@ -111,6 +148,7 @@ char *answer_format(const struct answer *answer)
     put_given_text(object, "motion", reading->motion);
     put_signal(object, "arterial_mmhg", answer->arterial_mmhg, answer->sample_count);
     put_signal(object, "cleaned_cuff_mmhg", answer->cleaned_cuff_mmhg, answer->sample_count);
+    put_given_text(object, "ignored", answer->ignored);
     put_given_text(object, "stderr", answer->printed);
     char *text = json_format(object, false);
     json_decref(object);

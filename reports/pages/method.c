@@ -1,6 +1,7 @@
 // The cuff's cycle, the artery, the estimators with their parameters, and the rules of scoring.
 #include "reports/pages/method.h"
 
+#include "common/file.h"
 #include "common/text.h"
 
 #include <math.h>
@@ -45,6 +46,7 @@ static void add_bench(struct document *document, const struct record *record)
     document_heading(document, "The bench");
     struct grid *facts = document_grid(document, "kl", NULL);
     add_cuff(facts, protocol);
+    grid_known_fact(facts, "Monitor's read_command", protocol->read_command);
     grid_known_fact(facts, "Control", protocol->control);
     if (record->simulated && record->rig.artery_law)
         grid_fact(facts, "The twin's artery", "%s law; rig.yaml has its constants",
@@ -53,6 +55,38 @@ static void add_bench(struct document *document, const struct record *record)
         grid_fact(facts, "Virtual artery",
                   "the pump shapes the cuff's pulses to an envelope, at a size of %g mmHg",
                   protocol->virtual_size_mmhg);
+}
+
+// Of its first measurement; the repeats start from the same place.
+static void add_stretch(struct grid *grid, const struct record *record, const char *subject)
+{
+    for (size_t i = 0; i < record->measurement_count; i++) {
+        const struct measurement *measurement = &record->measurements[i];
+        if (text_equal(measurement->subject, subject) && !isnan(measurement->waveform_start_s)) {
+            grid_cell(grid, "%.0f s, from %.0f s", measurement->duration_s,
+                      measurement->waveform_start_s);
+            return;
+        }
+    }
+    grid_text(grid, "");
+}
+
+static void add_recorded_subjects(struct document *document, const struct record *record)
+{
+    struct grid *grid = NULL;
+    for (size_t i = 0; i < record->protocol.subject_count; i++) {
+        const struct subject_facts *subject = &record->protocol.subjects[i];
+        if (!subject->id || !subject->file)
+            continue;
+        if (!grid) {
+            document_heading(document, "Subjects from recordings");
+            grid = document_grid(document, "llll", "Subject|File|Channel|A measurement plays");
+        }
+        grid_text(grid, subject->id);
+        grid_text(grid, path_name(subject->file));
+        grid_text(grid, text_or(subject->channel, "not named"));
+        add_stretch(grid, record, subject->id);
+    }
 }
 
 static void add_parameter(struct grid *grid, const struct named_value *parameter)
@@ -90,8 +124,15 @@ static void add_estimators(struct document *document, const struct estimator_spe
         return;
     document_heading(document, "Estimators");
     struct grid *grid = document_grid(document, "lll", "Name|What ran|Parameters");
-    for (size_t i = 0; i < specs->count; i++)
-        add_estimator(grid, &specs->items[i]);
+    bool passed_on = false;
+    for (size_t i = 0; i < specs->count; i++) {
+        const struct estimator_spec *spec = &specs->items[i];
+        add_estimator(grid, spec);
+        passed_on |= estimator_is_outside(spec) && spec->parameters.count > 0;
+    }
+    if (passed_on)
+        document_paragraph(document, "A plug-in or a command is handed its parameters. Whether it "
+                                     "used them cannot be seen from outside.");
 }
 
 static void add_scoring(struct document *document, const struct criteria *criteria)
@@ -119,6 +160,7 @@ void add_method(struct document *document, const struct record *record)
     document_section(document, "Method", false);
     if (record->kind == RECORD_VALIDATION)
         add_bench(document, record);
+    add_recorded_subjects(document, record);
     add_estimators(document, &record->protocol.estimators);
     if (record->judgement.score_count > 0)
         add_scoring(document, &record->protocol.criteria);

@@ -7,6 +7,7 @@
 #include "reports/pages/caveats.h"
 #include "reports/pages/checks.h"
 #include "reports/pages/evidence.h"
+#include "reports/pages/slips.h"
 
 #include <stdlib.h>
 
@@ -162,6 +163,14 @@ static void add_first_refusal(struct document *document, const struct score *sco
     }
 }
 
+static bool lacks_a_value(const struct checks *checks)
+{
+    for (size_t i = 0; i < checks->count; i++)
+        if (!checks->items[i].passed && isnan(checks->items[i].value))
+            return true;
+    return false;
+}
+
 static void add_score(struct document *document, const struct score *score)
 {
     const struct agreement *sbp = &score->quantities[QUANTITY_SBP].agreement;
@@ -172,7 +181,7 @@ static void add_score(struct document *document, const struct score *score)
                      judged ? verdict_names[score->verdict] : "not judged; figures so far", sbp->n,
                      sbp->subjects);
     add_checks(document, &score->checks);
-    if (sbp->subjects == 1 && score->verdict == VERDICT_FAIL)
+    if (sbp->subjects == 1 && lacks_a_value(&score->checks))
         document_paragraph(document, "An SD needs two readings, and criterion 2 needs two "
                                      "subjects. A criterion with no value is not met.");
     add_first_refusal(document, score);
@@ -205,6 +214,7 @@ void add_summary(struct document *document, const struct record *record)
     add_objections(document, record);
     add_scope_note(document, record);
     add_design_note(document, judgement);
+    add_slips(document, record);
     add_caveats(document, record);
     if (judgement->score_count > 1)
         add_overview(document, judgement);

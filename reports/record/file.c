@@ -37,13 +37,26 @@ static void code_cuff_facts(struct codec codec, struct cuff_facts *facts)
     codec_number(codec, "hold_s", &facts->hold_s);
 }
 
+static void code_subject_facts(struct codec codec, struct subject_facts *facts)
+{
+    codec_optional_text(codec, "id", &facts->id);
+    const char *key = codec_has(codec, "oscillations", false) ? "oscillations" : "waveform";
+    struct codec source = codec_optional_object(codec, key);
+    codec_optional_text(source, "file", &facts->file);
+    codec_optional_text(source, "channel", &facts->channel);
+}
+
 static void code_validation_facts(struct codec codec, struct protocol_facts *facts)
 {
     codec_text(codec, "control", &facts->control);
     code_cuff_facts(codec_optional_object(codec, "cuff"), &facts->cuff);
     codec_number(codec_optional_object(codec, "virtual_artery"), "size", &facts->virtual_size_mmhg);
 
-    codec_optional_text(codec_optional_object(codec, "monitor"), "name", &facts->monitor);
+    if (codec_has(codec, "subjects", false))
+        CODEC_LIST(codec, "subjects", facts->subjects, facts->subject_count, code_subject_facts);
+    struct codec monitor = codec_optional_object(codec, "monitor");
+    codec_optional_text(monitor, "name", &facts->monitor);
+    codec_optional_text(monitor, "read_command", &facts->read_command);
     struct codec tracking = codec_object(codec, "tracking");
     codec_number(tracking, "rmse", &facts->most_tracking_rmse_mmhg);
     code_by_quantity(tracking, facts->most_tracking_error_mmhg);

@@ -151,6 +151,7 @@ static void code_estimate(struct codec codec, struct estimate *estimate)
 {
     code_reading(codec, &estimate->reading);
     codec_optional_text(codec, "stderr", &estimate->printed);
+    codec_optional_text(codec, "ignored", &estimate->ignored);
     if (codec_has(codec, "corrected_from", estimate->corrected_count > 0))
         CODEC_LIST(codec, "corrected_from", estimate->corrected_from, estimate->corrected_count,
                    code_reading);

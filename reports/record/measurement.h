@@ -69,6 +69,7 @@ struct estimate {
     const char *name;
     struct reading reading;
     const char *printed;            // on its standard error; or NULL
+    const char *ignored;            // what else it answered that was not used; or NULL
     struct waveform_match *match;   // or NULL
     struct reading *corrected_from; // what an operator typed first, and then replaced
     size_t corrected_count;

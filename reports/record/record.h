@@ -28,6 +28,11 @@ struct cuff_facts {
     double hold_s;
 };
 
+// One of the protocol's listed `subjects`. `file` is NULL unless a recording is played.
+struct subject_facts {
+    const char *id, *file, *channel;
+};
+
 // The protocol, session or arm file as it was used, and what the record needs to know of it.
 // record_set_protocol() fills it in.
 struct protocol_facts {
@@ -42,7 +47,10 @@ struct protocol_facts {
     struct cuff_facts cuff;
     double virtual_size_mmhg; // NaN without a virtual artery
     struct estimator_specs estimators;
-    const char *monitor; // the name of a finished monitor under test
+    struct subject_facts *subjects;
+    size_t subject_count;
+    const char *monitor;      // the name of a finished monitor under test
+    const char *read_command; // that monitor's; or NULL
     double most_tracking_rmse_mmhg, most_tracking_error_mmhg[QUANTITY_COUNT];
     size_t most_rig_failures;
     const char *baseline_run; // its folder; or NULL

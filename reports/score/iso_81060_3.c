@@ -13,6 +13,7 @@
 #define MEAN_ERROR_MMHG 6.0
 #define CORRECTED_SD_MMHG 10.0
 #define TRENDING_SD_MMHG 6.0
+#define LAST_DECIMAL_MMHG 0.1
 enum { LEAST_SUBJECTS = 30, LEAST_INDEPENDENT_READINGS = 278 };
 
 // The edges of its five bands of references.
@@ -82,22 +83,50 @@ static void check_accuracy(struct scoring *scoring, const struct requirement *re
 
 // With each subject's offset removed, only the variance within subjects is left. That is the share
 // 1 - intraclass of the corrected variance, and then every reading is independent.
+static double sd_within_subjects(const struct agreement *agreement)
+{
+    if (agreement->n == agreement->subjects) // one reading of each subject shows no trend
+        return NAN;
+    return agreement->corrected_sd * sqrt(1 - agreement->intraclass);
+}
+
+// What a device that never moves would get: its errors are the references, but for an offset.
+static double sd_of_dead_device(const struct scoring *scoring, enum quantity quantity)
+{
+    struct pair_list list = pairs_of_beats(scoring->record, scoring->score->name, quantity);
+    if (list.count == 0) {
+        pair_list_free(&list);
+        list = pairs_of_readings(scoring->record, scoring->score->name, quantity);
+    }
+    for (size_t i = 0; i < list.count; i++)
+        list.pairs[i].error = list.pairs[i].reference;
+    struct agreement agreement = agreement_of(list.pairs, list.count);
+    pair_list_free(&list);
+    return sd_within_subjects(&agreement);
+}
+
 static void check_trend(struct scoring *scoring, const struct requirement *requirement,
                         enum quantity quantity)
 {
     (void)requirement;
     const struct agreement *agreement = judged_figures(scoring, quantity);
-    double sd_mmhg = NAN; // one reading of each subject shows no trend
-    if (agreement->n > agreement->subjects)
-        sd_mmhg = agreement->corrected_sd * sqrt(1 - agreement->intraclass);
     scoring_check(scoring, quantity,
                   (struct comparison){
                       .name = "ISO 81060-3: SD less each offset",
-                      .value = sd_mmhg,
+                      .value = sd_within_subjects(agreement),
                       .relation = AT_MOST,
                       .limit = TRENDING_SD_MMHG,
                       .decimals = 1,
                       .source = TRENDING_SOURCE,
+                  });
+    // Not the standard's. Without it, pressures that hardly move would pass any device.
+    scoring_check(scoring, quantity,
+                  (struct comparison){
+                      .name = "Trend: references' SD within subjects",
+                      .value = sd_of_dead_device(scoring, quantity),
+                      .relation = AT_LEAST,
+                      .limit = TRENDING_SD_MMHG + LAST_DECIMAL_MMHG,
+                      .decimals = 1,
                   });
     check_size(scoring, quantity, agreement->subjects, (double)agreement->n, TRENDING_SOURCE);
 }

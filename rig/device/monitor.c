@@ -78,15 +78,19 @@ static struct reading read_by_attendant(const struct bench *bench)
     return reading_of(shown.sbp, shown.dbp, shown.pulse_bpm);
 }
 
-static bool fetch_by_command(const struct monitor_plan *plan, struct reading *reading,
-                             struct error *error)
+static bool fetch_by_command(const struct monitor_plan *plan, struct estimate *estimate,
+                             struct pool *pool, struct error *error)
 {
     struct process_result result = monitor_command_run(plan, plan->read_command, NULL);
     // A command may pass on the monitor's refusal, and then exit with a status.
     bool answered = answer_text_refuses(result.output.text) ||
                     monitor_command_succeeded(plan->read_command, &result, error);
-    if (answered)
-        *reading = answer_parse(result.output.text, 0).reading;
+    if (answered) {
+        struct answer answer = answer_parse(result.output.text, 0);
+        estimate->reading = answer.reading;
+        estimate->ignored = pool_text(pool, answer.ignored);
+        answer_free(&answer);
+    }
     process_result_free(&result);
     return answered;
 }
@@ -167,7 +171,7 @@ bool monitor_fetch(const struct monitor_plan *plan, const struct bench *bench,
 {
     switch (monitor_source_on(plan, bench->rig)) {
     case SOURCE_COMMAND:
-        return fetch_by_command(plan, &estimate->reading, error);
+        return fetch_by_command(plan, estimate, pool, error);
     case SOURCE_MODBUS:
         return fetch_by_modbus(bench->rig, &estimate->reading, error);
     case SOURCE_OPERATOR:

@@ -39,6 +39,7 @@ static bool add_estimate(struct entry *entry, const struct estimator_spec *spec,
         (struct estimator_seconds){.name = estimate->name, .seconds = clock_now_s() - started_s};
 
     estimate->printed = pool_text(pool, answer.printed);
+    estimate->ignored = pool_text(pool, answer.ignored);
     if (answer.arterial_mmhg)
         estimate->match =
             waveform_match_of(answer.arterial_mmhg, recording_reference(source->recording), pool);

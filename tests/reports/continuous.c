@@ -106,10 +106,35 @@ START_TEST(two_criteria_ask_for_the_waveforms_only_once)
 }
 END_TEST
 
+#define MOVEMENT "Trend: references' SD within subjects"
+
+// Three references, `step` apart, have an SD of `step`.
+START_TEST(a_trend_needs_pressures_that_would_fail_a_dead_device)
+{
+    const double steps_mmhg[] = {6.04, 6.06};
+    const char *const outcomes[] = {"unmet: 6.0, ≥ 6.1", "met: 6.1, ≥ 6.1"};
+    struct record *readings = record_asking("iso_81060_3_trending: true");
+    struct record *beats = record_asking("iso_81060_3_trending: true");
+    for (size_t subject = 0; subject < 2; subject++) {
+        struct waveform_match *match = add_waveform(beats, subject, 1);
+        for (int i = 0; i < 3; i++) {
+            double sbp = 100 + 50 * (double)subject + i * steps_mmhg[_i];
+            add_reading(readings, subject, sbp, 80, sbp, 80);
+            add_beat(beats, match, sbp, sbp);
+        }
+    }
+    ck_assert_str_eq(criterion(readings, QUANTITY_SBP, MOVEMENT), outcomes[_i]);
+    ck_assert_str_eq(criterion(beats, QUANTITY_SBP, MOVEMENT), outcomes[_i]);
+    record_free(beats);
+    record_free(readings);
+}
+END_TEST
+
 void add_continuous_tests(Suite *suite)
 {
     add_loop(suite, "scoring", an_estimator_may_not_choose_which_waveforms_are_judged,
              COUNT_OF(wholes));
+    add_loop(suite, "scoring", a_trend_needs_pressures_that_would_fail_a_dead_device, 2);
     add_tests(suite, "scoring",
               (const TTest *[]){two_criteria_ask_for_the_waveforms_only_once,
                                 the_mean_correlation_has_a_least_value,

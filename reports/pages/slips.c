@@ -1,0 +1,109 @@
+// Any of these may be on purpose, so none changes the verdict.
+#include "reports/pages/slips.h"
+
+#include "common/name_index.h"
+#include "common/text.h"
+
+#include <math.h>
+
+#define FAR_OFF_MMHG 15.0 // the widest band of errors that any standard counts
+enum { LEAST_ALIKE = 3 }; // two equal readings are no surprise
+
+static void note_only_built_ins(struct document *document, const struct record *record)
+{
+    const struct protocol_facts *protocol = &record->protocol;
+    if (protocol->device.count == 0 || protocol->monitor || protocol->estimators.count == 0)
+        return;
+    for (size_t i = 0; i < protocol->estimators.count; i++)
+        if (estimator_is_outside(&protocol->estimators.items[i]))
+            return;
+    document_notice(document, "Only pulserig's built-in methods were judged. No code or monitor of "
+                              "the device named above took part.");
+}
+
+static void note_subjects_alike(struct document *document, const struct record *record)
+{
+    struct name_index *subjects = name_index_new();
+    struct name_index *stimuli = name_index_new();
+    const char *first_copy = NULL;
+    for (size_t i = 0; i < record->measurement_count; i++) {
+        const struct measurement *measurement = &record->measurements[i];
+        if (!measurement->stimulus || name_index_find(subjects, measurement->subject, NULL))
+            continue;
+        name_index_add(subjects, measurement->subject);
+        if (name_index_find(stimuli, measurement->stimulus, NULL))
+            first_copy = text_or(first_copy, measurement->subject);
+        name_index_add(stimuli, measurement->stimulus);
+    }
+    if (first_copy)
+        document_notice(document,
+                        "Some subjects are copies of others, %s for one. The figures count %zu "
+                        "subjects; different ones played: %zu.",
+                        first_copy, name_index_count(subjects), name_index_count(stimuli));
+    name_index_free(stimuli);
+    name_index_free(subjects);
+}
+
+static bool same_value(double a, double b)
+{
+    return a == b || (isnan(a) && isnan(b));
+}
+
+static void note_constant_answer(struct document *document, const struct record *record,
+                                 const char *estimator)
+{
+    const struct reading *first = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < record->measurement_count; i++) {
+        const struct reading *reading = measurement_reading(&record->measurements[i], estimator);
+        if (isnan(reading->mmhg[QUANTITY_SBP]))
+            continue;
+        if (!first)
+            first = reading;
+        for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++)
+            if (!same_value(reading->mmhg[quantity], first->mmhg[quantity]))
+                return;
+        count++;
+    }
+    if (count >= LEAST_ALIKE)
+        document_notice(document,
+                        "All %zu readings of %s are the same, as a stale or fixed answer would "
+                        "be. Check it on subjects that differ widely.",
+                        count, estimator);
+}
+
+static void note_ignored_answer(struct document *document, const struct record *record,
+                                const char *estimator)
+{
+    for (size_t i = 0; i < record->measurement_count; i++) {
+        const struct estimate *estimate = measurement_estimate(&record->measurements[i], estimator);
+        if (estimate && estimate->ignored) {
+            document_notice(document, "Part of what %s answered was NOT used: %s.", estimator,
+                            estimate->ignored);
+            return;
+        }
+    }
+}
+
+static void note_waveform_far_off(struct document *document, const struct score *score)
+{
+    const struct agreement *sbp = &score->quantities[QUANTITY_SBP].beats;
+    const struct agreement *dbp = &score->quantities[QUANTITY_DBP].beats;
+    if (sbp->n > 0 && fmax(fabs(sbp->mean), fabs(dbp->mean)) > FAR_OFF_MMHG)
+        document_notice(document,
+                        "The waveform of %s is off by %+.0f / %+.0f mmHg, beat by beat, which a "
+                        "correlation does not see. Check that it is in mmHg.",
+                        score->name, sbp->mean, dbp->mean);
+}
+
+void add_slips(struct document *document, const struct record *record)
+{
+    note_only_built_ins(document, record);
+    note_subjects_alike(document, record);
+    for (size_t i = 0; i < record->judgement.score_count; i++) {
+        const struct score *score = &record->judgement.scores[i];
+        note_constant_answer(document, record, score->name);
+        note_ignored_answer(document, record, score->name);
+        note_waveform_far_off(document, score);
+    }
+}

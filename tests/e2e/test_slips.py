@@ -1,0 +1,55 @@
+"""Page one points out signs that something else was judged than was meant."""
+import math
+
+from harness import TWO, Case
+from test_verdicts import ALIKE, ANSWER
+
+
+class Slips(Case):
+    def said(self, protocol, *words, code=0):
+        self.count = getattr(self, "count", 0) + 1
+        self.run_protocol(protocol, *words, out=f"out{self.count}", code=code)
+        self.report = (self.here / f"out{self.count}/report.html").read_text()
+        return " ".join(self.last.stdout.split())
+
+    def test_a_sound_run_has_none(self):
+        said = self.said(ALIKE)
+        for sign in "built-in", "copies of", "are the same", "NOT used", "is off by":
+            self.assertNotIn(sign, said)
+
+    def test_a_named_device_that_took_no_part(self):
+        named = ALIKE + "device: Acme\n"
+        self.assertIn("Only pulserig's built-in methods", self.said(named))
+        self.write("mine.sh", ANSWER)
+        self.assertNotIn("built-in", self.said(named, "--estimator", "exec:sh mine.sh"))
+
+    def test_a_stale_answer(self):
+        self.write("last.json", '{"sbp": 120, "dbp": 80}')
+        said = self.said(ALIKE + "monitor: {read_command: cat last.json}\n")
+        self.assertIn("All 3 readings of monitor are the same", said)
+        self.assertTrue("cat last.json" in self.report)
+
+    def test_parts_of_an_answer_that_are_not_used(self):
+        self.write("mine.sh", """echo '{"refused": "no"}'; echo '{"sbp": 120, "dbp": 80, "MAP": 300}'\n""")
+        for words in [ALIKE, "--estimator", "exec:sh mine.sh"], [ALIKE + "monitor: {read_command: sh mine.sh}\n"]:
+            self.assertIn('NOT used: a refusal before its last line, the key "MAP".', self.said(*words))
+
+    def test_one_recording_under_two_names(self):
+        rows = (f"{i / 125},{100 + 20 * math.sin(2 * math.pi * 1.2 * i / 125):.2f}" for i in range(125 * 30))
+        self.write("beats.csv", "time_s,abp_mmhg\n" + "\n".join(rows))
+        listed = "".join(f"  - {{id: {name}, waveform: {{file: beats.csv}}}}\n" for name in (1, 2))
+        said = self.said("format: 1\nrepeats: 1\nestimators: []\nsubjects:\n" + listed)
+        self.assertIn("count 2 subjects; different ones played: 1", said)
+        self.assertEqual(self.report.count("beats.csv"), 2)
+
+    def test_a_waveform_in_another_unit(self):
+        self.write("volts.py", """import csv, json, sys
+wave = [float(row["tonometer_v"]) for row in csv.DictReader(open(sys.argv[1]))]
+print(json.dumps({"sbp": 120, "dbp": 80, "arterial_mmhg": wave}))""")
+        protocol = ALIKE + "recording: {channels: [tonometer]}\ncriteria: {waveform_r: 0.5}\n"
+        self.assertIn("Check that it is in mmHg", self.said(protocol, "--estimator", "exec:python3 volts.py"))
+
+    def test_the_example_refuses_a_misspelt_parameter(self):
+        self.pulserig("new", "ratio.py", "ratio.py")
+        said = self.said(TWO, "--estimator", "exec:python3 ratio.py", "--parameter", "systolic_ration=0.9", code=1)
+        self.assertIn("no parameter 'systolic_ration'", said)
