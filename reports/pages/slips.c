@@ -7,7 +7,6 @@
 #include <math.h>
 
 #define FAR_OFF_MMHG 15.0 // the widest band of errors that any standard counts
-enum { LEAST_ALIKE = 3 }; // two equal readings are no surprise
 
 static void note_only_built_ins(struct document *document, const struct record *record)
 {
@@ -65,11 +64,22 @@ static void note_constant_answer(struct document *document, const struct record 
                 return;
         count++;
     }
-    if (count >= LEAST_ALIKE)
+    if (count > 1)
         document_notice(document,
                         "All %zu readings of %s are the same, as a stale or fixed answer would "
                         "be. Check it on subjects that differ widely.",
                         count, estimator);
+}
+
+static void note_copied_reference(struct document *document, const struct score *score)
+{
+    for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
+        const struct agreement *agreement = &score->quantities[quantity].agreement;
+        if (agreement->n > 1 && agreement->mean_absolute == 0)
+            document_notice(document,
+                            "Every %s of %s equals its reference. Check that it is not a copy.",
+                            quantity_names[quantity], score->name);
+    }
 }
 
 static void note_ignored_answer(struct document *document, const struct record *record,
@@ -103,6 +113,7 @@ void add_slips(struct document *document, const struct record *record)
     for (size_t i = 0; i < record->judgement.score_count; i++) {
         const struct score *score = &record->judgement.scores[i];
         note_constant_answer(document, record, score->name);
+        note_copied_reference(document, score);
         note_ignored_answer(document, record, score->name);
         note_waveform_far_off(document, score);
     }

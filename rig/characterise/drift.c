@@ -121,13 +121,28 @@ static void note_change_of_law(struct step *step, const struct phantom *earlier,
                   artery_law_names[today->twin.artery.law]);
 }
 
+// On page one, where the largest drift would otherwise seem to cover the whole bench.
+static void warn_of_unmeasured(struct characterisation *job, const struct phantom *today)
+{
+    const struct phantom *earlier = &job->earlier;
+    size_t missing = 0;
+    for (size_t i = 0; i < earlier->measured_count; i++)
+        if (isnan(phantom_measured(today, earlier->measured[i].key).value))
+            missing++;
+    if (missing > 0)
+        texts_add(job->record->pool, &job->record->warnings,
+                  "drift leaves out %zu of the earlier phantom's %zu figures, which this session "
+                  "did not measure",
+                  missing, earlier->measured_count);
+}
+
 static void report_drift(struct characterisation *job, const struct phantom *today)
 {
     struct step *step = job->step;
     step_note(step,
               "Against the characterisation of %s. A change counts only for as far as it exceeds "
               "the two uncertainties. Where a scale is assumed, the artery's size is compared as a "
-              "share of the cuff's.",
+              "share of the cuff's. The cuff's leak is shown, but is held only to its own limit.",
               text_or(job->earlier.date, ""));
 
     struct buffer left_out = {0};
@@ -139,6 +154,7 @@ static void report_drift(struct characterisation *job, const struct phantom *tod
         step_note(step, "Not compared, as they rest on an assumed scale: %s.", left_out.text);
     free(left_out.text);
 
+    warn_of_unmeasured(job, today);
     note_change_of_law(step, &job->earlier, today);
     if (step_check(step, "Largest drift, per cent", worst, AT_MOST, job->session.most_drift_percent,
                    1))

@@ -8,6 +8,9 @@
 #include <stdint.h>
 #include <string.h>
 
+#define USUAL_LEAK_MMHG_MIN 6.0 // as for a monitor
+#define USUAL_DRIFT_PERCENT 10.0
+
 const char *const step_names[] = {"calibration", "tonometer", "pump",     "catheter",
                                   "cuff",        "arm",       "artery",   "envelope",
                                   "piezo",       "drift",     "tracking", NULL};
@@ -63,7 +66,8 @@ static void read_cuff(struct session *session, struct section section)
 {
     session->cuff_volume_ml = config_number(section, "volume_ml", NO_DEFAULT, 20, 2000);
     session->cuff_pump_ml_s = config_number(section, "pump_ml_s", NO_DEFAULT, 0.1, 200);
-    session->most_leak_mmhg_min = config_number(section, "max_leak_mmhg_min", 6, 0, 600);
+    session->most_leak_mmhg_min =
+        config_number(section, "max_leak_mmhg_min", USUAL_LEAK_MMHG_MIN, 0, 600);
     if (!isnan(session->cuff_volume_ml) && !isnan(session->cuff_pump_ml_s))
         config_fail(section, "pump_ml_s",
                     "either this or volume_ml determines the other; give one");
@@ -83,7 +87,24 @@ static void read_artery(struct session *session, struct section section)
 static void read_drift(struct session *session, struct section section)
 {
     session->earlier = config_path(section, "earlier");
-    session->most_drift_percent = config_number(section, "max_percent", 10, 0, 1000);
+    session->most_drift_percent =
+        config_number(section, "max_percent", USUAL_DRIFT_PERCENT, 0, 1000);
+}
+
+// A limit that the session sets must be judged. Drift powers nothing, so it is simply added.
+static void demand_steps(struct session *session, struct section root)
+{
+    if (session->earlier || session->most_drift_percent < USUAL_DRIFT_PERCENT) {
+        session->steps |= STEP_BIT(STEP_DRIFT);
+        session->demanded |= STEP_BIT(STEP_DRIFT);
+    }
+    if (session->most_leak_mmhg_min >= USUAL_LEAK_MMHG_MIN)
+        return;
+    session->demanded |= STEP_BIT(STEP_CUFF);
+    if (!session_has_step(session, STEP_CUFF))
+        config_fail(
+            root, "steps",
+            "only the cuff step judges cuff.max_leak_mmhg_min; add it, or remove the limit");
 }
 
 static struct config *open_config(const char *name, struct error *error)
@@ -111,6 +132,7 @@ bool session_load(struct session *session, const char *name, struct error *error
     read_cuff(session, config_section(root, "cuff"));
     read_artery(session, config_section(root, "artery"));
     read_drift(session, config_section(root, "drift"));
+    demand_steps(session, root);
     bool sound = config_finish(config, error);
     config_free(config);
     return sound;

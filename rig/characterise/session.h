@@ -31,6 +31,7 @@ struct session {
     unsigned seed;
     unsigned steps;    // as STEP_BIT()s
     bool steps_listed; // if not, a step that the rig cannot do is passed over
+    unsigned demanded; // steps for which it sets a limit; those are never passed over
 
     double gauge_mmhg[SESSION_MOST_POINTS], gauge_uncertainty_mmhg;
     size_t gauge_count;

@@ -128,6 +128,10 @@ bool steps_choose(struct characterisation *job, struct error *error)
         const char *why = obstacle(job, step);
         if (!why)
             continue;
+        if (session->demanded & STEP_BIT(step))
+            return FAIL(error,
+                        "%s: %s: this cannot be judged, as %s; mend that, or remove its limit",
+                        session->path, step_names[step], why);
         if (session->steps_listed)
             return FAIL(error, "%s: steps: %s cannot run, as %s; remove it from the list",
                         session->path, step_names[step], why);

@@ -2,7 +2,7 @@
 format: 1
 name: My phantom
 
-# Without this list, every step that the rig can do is run. Also: tonometer, piezo, drift.
+# Without this list, every step that the rig can do is run. Also: tonometer, piezo.
 # The envelope step judges the bench, and ends by tracking pulses under a sweep.
 steps: [calibration, pump, catheter, cuff, arm, artery, envelope]
 

@@ -14,7 +14,7 @@ class Slips(Case):
 
     def test_a_sound_run_has_none(self):
         said = self.said(ALIKE)
-        for sign in "built-in", "copies of", "are the same", "NOT used", "is off by":
+        for sign in "built-in", "copies of", "are the same", "NOT used", "is off by", "not a copy":
             self.assertNotIn(sign, said)
 
     def test_a_named_device_that_took_no_part(self):
@@ -28,6 +28,13 @@ class Slips(Case):
         said = self.said(ALIKE + "monitor: {read_command: cat last.json}\n")
         self.assertIn("All 3 readings of monitor are the same", said)
         self.assertTrue("cat last.json" in self.report)
+
+    def test_a_column_that_is_a_copy_of_its_reference(self):
+        table = self.write("t.csv", "subject,ref_sbp,ref_dbp,sbp,dbp\na,120,80,121,80\nb,140,90,139,90\n")
+        said = " ".join(self.pulserig("score", table).stdout.split())
+        self.assertIn("equals its reference", said)
+        self.assertIn("Every DBP", said)
+        self.assertNotIn("Every SBP", said)
 
     def test_parts_of_an_answer_that_are_not_used(self):
         self.write("mine.sh", """echo '{"refused": "no"}'; echo '{"sbp": 120, "dbp": 80, "MAP": 300}'\n""")

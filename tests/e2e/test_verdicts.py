@@ -167,6 +167,18 @@ print(json.dumps({"sbp": 120, "dbp": 80, "arterial_mmhg": [40 * float(row[key]) 
         for text in "rmse is 9, not 1.5", "calibration_days is 999, not 365":
             self.assertIn(text, " ".join(self.last.stdout.split()))
 
+    def test_a_sessions_limits_are_judged_or_refused(self):
+        def characterize(keys, out, code, twin=""):
+            session, rig = self.write("s.yaml", "format: 1\n" + keys), self.write("r.yaml", "format: 1\n" + twin)
+            return self.pulserig("characterize", session, "--rig", rig, "--out", out, code=code)
+
+        self.assertIn("only the cuff step", characterize("steps: [pump]\ncuff: {max_leak_mmhg_min: 1}\n", "no", 2).stderr)
+        self.assertIn("cannot be judged", characterize("drift: {max_percent: 5}\n", "no", 2).stderr)
+        characterize("steps: [pump, catheter]\n", "before", 0)
+        said = characterize("steps: [catheter]\ndrift: {earlier: before/phantom.yaml}\n", "after", 1, "twin: {catheter: {natural_hz: 40}}\n").stdout
+        self.assertRegex(said, "Largest drift.*FAIL")
+        self.assertIn("drift leaves out", said)
+
     def test_no_run_passes_on_an_unfit_phantom(self):
         leaky = "twin: {cuff: {leak_mmhg_min: 30}}\n"
         session = self.write("session.yaml", "format: 1\nsteps: [pump, cuff]\n")
