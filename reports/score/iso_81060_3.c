@@ -94,10 +94,8 @@ static double sd_within_subjects(const struct agreement *agreement)
 static double sd_of_dead_device(const struct scoring *scoring, enum quantity quantity)
 {
     struct pair_list list = pairs_of_beats(scoring->record, scoring->score->name, quantity);
-    if (list.count == 0) {
-        pair_list_free(&list);
+    if (list.count == 0)
         list = pairs_of_readings(scoring->record, scoring->score->name, quantity);
-    }
     for (size_t i = 0; i < list.count; i++)
         list.pairs[i].error = list.pairs[i].reference;
     struct agreement agreement = agreement_of(list.pairs, list.count);

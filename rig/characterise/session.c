@@ -10,6 +10,9 @@
 
 #define USUAL_LEAK_MMHG_MIN 6.0 // as for a monitor
 #define USUAL_DRIFT_PERCENT 10.0
+#define STEPS_WITH_KEYS                                                                            \
+    (STEP_BIT(STEP_CALIBRATION) | STEP_BIT(STEP_TONOMETER) | STEP_BIT(STEP_CUFF) |                 \
+     STEP_BIT(STEP_ARTERY) | STEP_BIT(STEP_DRIFT))
 
 const char *const step_names[] = {"calibration", "tonometer", "pump",     "catheter",
                                   "cuff",        "arm",       "artery",   "envelope",
@@ -31,6 +34,9 @@ static void read_steps(struct session *session, struct section root)
     if (!session->steps)
         config_fail(root, "steps",
                     "the list is empty; name a step, or remove the key to run them all");
+    for (enum session_step step = 0; step < STEP_COUNT; step++)
+        if ((STEP_BIT(step) & STEPS_WITH_KEYS) && config_has(root, step_names[step]))
+            session->described |= STEP_BIT(step);
     // The envelope step judges the phantom, and a fit phantom must track pulses too.
     if (session_has_step(session, STEP_ENVELOPE))
         session->steps |= STEP_BIT(STEP_TRACKING);

@@ -29,9 +29,10 @@ struct session {
     struct settings *used; // the strings here live in it
     const char *name;
     unsigned seed;
-    unsigned steps;    // as STEP_BIT()s
-    bool steps_listed; // if not, a step that the rig cannot do is passed over
-    unsigned demanded; // steps for which it sets a limit; those are never passed over
+    unsigned steps;     // as STEP_BIT()s
+    bool steps_listed;  // if not, a step that the rig cannot do is passed over
+    unsigned demanded;  // steps for which it sets a limit; those are never passed over
+    unsigned described; // steps for which it has a section
 
     double gauge_mmhg[SESSION_MOST_POINTS], gauge_uncertainty_mmhg;
     size_t gauge_count;

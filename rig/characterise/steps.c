@@ -1,6 +1,7 @@
 // The table of steps, what each needs of the rig, and the loop that runs them.
 #include "rig/characterise/steps.h"
 
+#include "common/text.h"
 #include "reports/record/file.h"
 #include "rig/bench/identification.h"
 #include "rig/characterise/arm.h"
@@ -16,6 +17,8 @@
 #include "rig/characterise/tonometer.h"
 #include "rig/characterise/tracking.h"
 #include "rig/store/bench_facts.h"
+
+#include <stdlib.h>
 
 #define NEEDED_CUFF_LIMIT_MMHG 215.0 // the steps inflate to 200, and keep BELOW_LIMIT_MMHG clear
 
@@ -119,9 +122,27 @@ static void note_chosen(struct characterisation *job)
     job->record->planned_steps = planned;
 }
 
+// So that a limit or a table for one of them is not taken to have been used.
+static void warn_of_omitted(struct characterisation *job)
+{
+    struct buffer names = {0};
+    for (enum session_step step = 0; step < STEP_COUNT; step++) {
+        bool omitted = !session_has_step(&job->session, step);
+        bool expected = job->session.described & STEP_BIT(step) || !obstacle(job, step);
+        if (omitted && expected)
+            buffer_put_item(&names, ", ", step_names[step]);
+    }
+    if (names.text)
+        texts_add(job->record->pool, &job->record->warnings,
+                  "the session's steps leave out %s, so their limits and tables were NOT judged",
+                  names.text);
+    free(names.text);
+}
+
 bool steps_choose(struct characterisation *job, struct error *error)
 {
     struct session *session = &job->session;
+    warn_of_omitted(job);
     for (enum session_step step = 0; step < STEP_COUNT; step++) {
         if (!session_has_step(session, step))
             continue;

@@ -94,6 +94,8 @@ static void review_keys(const struct review *review)
     const struct monitor_plan *monitor = &plan->monitor;
     if (monitor->present && states_sweep(&plan->cuff))
         warn(review, "the cycle under cuff", "the monitor runs its own");
+    if (!monitor->present && review->rig->twin.monitor.defects)
+        warn(review, "the rig's twin.monitor.defects", "the protocol has no monitor");
     if (monitor->read_command && monitor->source != SOURCE_COMMAND)
         warn(review, "monitor.read_command", "monitor.reading names another source");
 

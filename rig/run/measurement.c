@@ -79,7 +79,9 @@ static bool play(struct attempt *attempt, struct error *error)
     struct arm arm = arm_of(attempt);
     struct play_setup setup = setup_of_attempt(attempt);
     struct segments segments;
-    if (!plan->monitor.present) { // a monitor runs the cuff itself
+    if (plan->monitor.present) { // it runs the cuff itself
+        setup.listen.motion = arm.motion.kind;
+    } else {
         segments = segments_for_profile(&plan->cuff, arm.motion.kind);
         setup.segments = &segments;
     }

@@ -52,6 +52,7 @@ bool listen_step(struct listen *listen, double cuff_mmhg, struct demand *demand)
 
     demand->phase = phase_of(listen);
     demand->outputs.seal = listen->outcome == LISTEN_WAITING;
+    demand->outputs.motion = demand->phase == PHASE_SWEEP ? listen->motion : MOTION_NONE;
     demand->outputs.monitor = MONITOR_IDLE;
     if (listen->elapsed_s < PRESS_S)
         demand->outputs.monitor = MONITOR_MEASURE;

@@ -18,7 +18,8 @@ struct listen {
     // Past these the rig vents the cuff, before its own limits would trip, since that is the
     // monitor's fault.
     double longest_s, highest_mmhg;
-    double rest_s; // with the cuff empty, at the end
+    double rest_s;           // with the cuff empty, at the end
+    enum motion_kind motion; // of the arm, while the cuff is inflated
 
     // The rest starts from 0.
     enum listen_outcome outcome;

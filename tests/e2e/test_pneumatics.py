@@ -43,6 +43,12 @@ class Conditions(Case):
         self.trial("leak", "cuff: {leak_mmhg_min: 8}", 1)
         self.assertIn("which was not measured", " ".join(self.last.stdout.split()))
 
+    def test_a_monitor_is_given_the_motion_that_its_subject_has(self):
+        self.write("models.yaml", MODELS)
+        protocol = "format: 1\nmonitor: {}\nrepeats: 1\ncohort: {count: 2, sbp: 120, dbp: 80%s}\n"
+        self.run_protocol(protocol % "", rig="phantom: models.yaml\n", out="still")
+        self.run_protocol(protocol % ", motion: {kind: lifting}", rig="phantom: models.yaml\n", code=1)
+
     def test_a_bench_that_spoils_a_monitors_cycle_does_not_fail_it(self):
         self.write("models.yaml", MODELS)
         for fault, reason in ("loose-cuff", "never inflated"), ("cuff-pump-stuck", "air pump that stays on"):

@@ -23,6 +23,10 @@ class Slips(Case):
         self.write("mine.sh", ANSWER)
         self.assertNotIn("built-in", self.said(named, "--estimator", "exec:sh mine.sh"))
 
+    def test_defects_of_a_monitor_that_took_no_part(self):
+        self.run_protocol(ALIKE, rig="twin: {monitor: {defects: [leak]}}\n")
+        self.assertIn("defects has no effect", self.last.stdout)
+
     def test_a_stale_answer(self):
         self.write("last.json", '{"sbp": 120, "dbp": 80}')
         said = self.said(ALIKE + "monitor: {read_command: cat last.json}\n")

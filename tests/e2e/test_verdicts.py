@@ -173,8 +173,11 @@ print(json.dumps({"sbp": 120, "dbp": 80, "arterial_mmhg": [40 * float(row[key]) 
             return self.pulserig("characterize", session, "--rig", rig, "--out", out, code=code)
 
         self.assertIn("only the cuff step", characterize("steps: [pump]\ncuff: {max_leak_mmhg_min: 1}\n", "no", 2).stderr)
+        self.assertIn("pump", characterize("pump: {limit: 1}\n", "no", 2).stderr)  # that step has no keys
         self.assertIn("cannot be judged", characterize("drift: {max_percent: 5}\n", "no", 2).stderr)
-        characterize("steps: [pump, catheter]\n", "before", 0)
+        said = characterize("steps: [pump, catheter]\ncuff: {max_leak_mmhg_min: 6}\n", "before", 0).stdout
+        self.assertIn("leave out calibration, ", said)
+        self.assertRegex(" ".join(said.split()), "leave out .*cuff.* NOT judged")
         said = characterize("steps: [catheter]\ndrift: {earlier: before/phantom.yaml}\n", "after", 1, "twin: {catheter: {natural_hz: 40}}\n").stdout
         self.assertRegex(said, "Largest drift.*FAIL")
         self.assertIn("drift leaves out", said)

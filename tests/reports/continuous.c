@@ -1,4 +1,5 @@
 // The scoring of an estimator that gives a waveform.
+#include "reports/score/verdict.h"
 #include "tests/reports/builder.h"
 
 #define CORRELATION "Waveform: mean correlation"
@@ -130,6 +131,22 @@ START_TEST(a_trend_needs_pressures_that_would_fail_a_dead_device)
 }
 END_TEST
 
+static void judge(const void *record)
+{
+    struct pool *pool = pool_new();
+    verdict_judge(record, pool);
+    pool_free(pool);
+}
+
+START_TEST(judging_a_trend_leaks_nothing)
+{
+    struct record *record = record_asking("iso_81060_3_trending: true");
+    add_exact_readings(record, 2, 4);
+    expect_no_leak(judge, record);
+    record_free(record);
+}
+END_TEST
+
 void add_continuous_tests(Suite *suite)
 {
     add_loop(suite, "scoring", an_estimator_may_not_choose_which_waveforms_are_judged,
@@ -139,5 +156,6 @@ void add_continuous_tests(Suite *suite)
               (const TTest *[]){two_criteria_ask_for_the_waveforms_only_once,
                                 the_mean_correlation_has_a_least_value,
                                 each_limb_is_averaged_over_the_waveforms_that_have_it,
-                                iso_81060_3_goes_by_the_beats, NULL});
+                                iso_81060_3_goes_by_the_beats, judging_a_trend_leaks_nothing,
+                                NULL});
 }

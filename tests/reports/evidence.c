@@ -143,14 +143,24 @@ START_TEST(a_characterisation_has_no_such_checks)
 }
 END_TEST
 
+START_TEST(the_very_first_measurement_may_be_excluded)
+{
+    struct record *record = record_asking("");
+    add_reading(record, 0, NAN, 80, 120, 80);
+    ck_assert_str_eq(evidence(record, EXCLUDED), "unmet: 1, ≤ 0");
+    record_free(record);
+}
+END_TEST
+
 void add_evidence_tests(Suite *suite)
 {
     add_loop(suite, "scoring", exclusions_have_a_limit, COUNT_OF(exclusions));
-    add_tests(
-        suite, "scoring",
-        (const TTest *[]){
-            the_first_failure_of_the_rig_is_named, a_missing_dbp_does_not_hide_an_error_in_sbp,
-            a_run_has_an_answer_or_a_refusal_for_every_measurement,
-            a_test_that_was_not_made_is_no_pass, an_unfit_phantom_judges_nothing,
-            nor_does_an_estimator_whose_file_changed, a_characterisation_has_no_such_checks, NULL});
+    add_tests(suite, "scoring",
+              (const TTest *[]){
+                  the_first_failure_of_the_rig_is_named,
+                  a_missing_dbp_does_not_hide_an_error_in_sbp,
+                  a_run_has_an_answer_or_a_refusal_for_every_measurement,
+                  a_test_that_was_not_made_is_no_pass, an_unfit_phantom_judges_nothing,
+                  nor_does_an_estimator_whose_file_changed, a_characterisation_has_no_such_checks,
+                  the_very_first_measurement_may_be_excluded, NULL});
 }

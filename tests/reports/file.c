@@ -185,6 +185,20 @@ START_TEST(so_do_the_scores_and_the_rest)
 }
 END_TEST
 
+START_TEST(the_subjects_files_and_the_monitors_command_are_loaded)
+{
+    struct record *record = fixture_load("validation");
+    const struct protocol_facts *protocol = &record->protocol;
+    ck_assert_uint_eq(protocol->subject_count, 2);
+    ck_assert_pstr_eq(protocol->subjects[0].id, "low");
+    ck_assert_pstr_eq(protocol->subjects[0].file, "/lab/c.csv");
+    ck_assert_pstr_eq(protocol->subjects[0].channel, "ABP");
+    ck_assert_pstr_eq(protocol->subjects[1].file, "/lab/b.csv");
+    ck_assert_pstr_eq(protocol->read_command, "ask");
+    record_free(record);
+}
+END_TEST
+
 void add_record_file_tests(Suite *suite)
 {
     add_loop(suite, "record", each_kind_of_record_is_saved_as_it_was_loaded, COUNT_OF(kinds));
@@ -193,5 +207,6 @@ void add_record_file_tests(Suite *suite)
                                 the_facts_of_the_protocol_and_the_rig_are_loaded,
                                 estimators_are_put_back_as_they_were_got,
                                 a_measurement_has_each_value_in_its_member,
-                                so_do_the_scores_and_the_rest, NULL});
+                                so_do_the_scores_and_the_rest,
+                                the_subjects_files_and_the_monitors_command_are_loaded, NULL});
 }

@@ -190,6 +190,18 @@ START_TEST(repeatability_needs_repeats_of_every_subject)
 }
 END_TEST
 
+START_TEST(a_fixed_limit_is_loosened_if_it_is_for_either_quantity)
+{
+    // The table allows 6.95 at a mean of 0, and 6.25 at 3.
+    struct record *record = record_asking("subject_sd: 6.9");
+    add_errors(record, 0, 0, 3);
+    add_errors(record, 1, 0, 3);
+    ck_assert_str_eq(criterion(record, QUANTITY_SBP, "SD of subjects (loosened)"),
+                     "met: 0.00, ≤ 6.90");
+    record_free(record);
+}
+END_TEST
+
 void add_limit_tests(Suite *suite)
 {
     add_loop(suite, "scoring", each_limit_holds_for_each_quantity, COUNT_OF(limits));
@@ -198,5 +210,6 @@ void add_limit_tests(Suite *suite)
                                 a_trend_is_judged_with_each_subjects_offset_removed,
                                 only_a_limit_that_is_the_standards_cites_it,
                                 repeatability_needs_repeats_of_every_subject,
-                                a_figure_that_cannot_be_computed_fails, NULL});
+                                a_figure_that_cannot_be_computed_fails,
+                                a_fixed_limit_is_loosened_if_it_is_for_either_quantity, NULL});
 }

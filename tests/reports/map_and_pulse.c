@@ -96,9 +96,23 @@ START_TEST(a_limit_is_held_against_every_reading)
 }
 END_TEST
 
+START_TEST(the_very_first_reading_is_judged_too)
+{
+    struct record *record = record_asking("iso_81060_3: true");
+    add_errors(record, 0, 0, 0)->estimates[0].reading.map_mmhg = 200;
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, "MAP or pulse beyond belief"),
+                     "unmet: 1, ≤ 0");
+    ck_assert_str_eq(criterion(record, QUANTITY_NONE, "ISO 81060-3: readings with a MAP"),
+                     "unmet: 0, ≥ 1");
+    record_free(record);
+}
+END_TEST
+
 void add_map_and_pulse_tests(Suite *suite)
 {
     add_loop(suite, "scoring", by_default_only_what_cannot_be_right_fails, COUNT_OF(readings));
     add_loop(suite, "scoring", a_protocol_may_limit_them, COUNT_OF(limits));
-    add_tests(suite, "scoring", (const TTest *[]){a_limit_is_held_against_every_reading, NULL});
+    add_tests(suite, "scoring",
+              (const TTest *[]){a_limit_is_held_against_every_reading,
+                                the_very_first_reading_is_judged_too, NULL});
 }

@@ -1,4 +1,5 @@
 // Which measurements give a pair, what its error is, and who is charged for those that give none.
+#include "reports/score/pairs.h"
 #include "tests/reports/builder.h"
 
 #define INVASIVE "reference: invasive"
@@ -136,6 +137,40 @@ START_TEST(each_exclusion_is_listed_with_whose_it_is)
 }
 END_TEST
 
+START_TEST(a_wide_span_is_excluded_whatever_its_sd)
+{
+    struct record *record = record_asking(INVASIVE);
+    struct reference *reference = &add_errors(record, 0, 0, 0)->reference;
+    reference->span_mmhg[QUANTITY_SBP] = 25;
+    reference->sd_mmhg[QUANTITY_SBP] = 1;
+    ck_assert_uint_eq(first_score(record)->exclusion_count, 1);
+    record_free(record);
+}
+END_TEST
+
+START_TEST(the_band_narrows_both_sds_on_the_invasive_route_alone)
+{
+    struct record *record = record_asking(INVASIVE);
+    for (size_t i = 0; i < 3; i++) // errors of -5, 0 and 5 count as -3, 0 and 3
+        add_errors(record, i, 5 * ((double)i - 1), 0)->reference.sd_mmhg[QUANTITY_SBP] = 2;
+    const struct agreement *sbp = &first_score(record)->quantities[QUANTITY_SBP].agreement;
+    ASSERT_NEAR(sbp->sd, 3);
+    ASSERT_NEAR(sbp->subject_sd, 3);
+    struct criteria plain = {.invasive = false};
+    ASSERT_NEAR(measurement_error(&plain, &record->measurements[2], DEVICE, QUANTITY_SBP), 5);
+    record_free(record);
+}
+END_TEST
+
+START_TEST(a_pressure_that_is_constant_does_not_vary)
+{
+    struct record *record = record_asking("");
+    add_exact_readings(record, 2, 4);
+    ck_assert(!first_score(record)->quantities[QUANTITY_SBP].agreement.pressure_varies);
+    record_free(record);
+}
+END_TEST
+
 void add_pair_tests(Suite *suite)
 {
     add_loop(suite, "scoring", the_invasive_route_needs_a_long_and_steady_reference,
@@ -145,5 +180,8 @@ void add_pair_tests(Suite *suite)
     add_tests(suite, "scoring",
               (const TTest *[]){an_sd_that_no_steady_reference_has_is_excluded,
                                 a_missing_dbp_is_charged_unless_only_sbp_is_scored,
-                                each_exclusion_is_listed_with_whose_it_is, NULL});
+                                each_exclusion_is_listed_with_whose_it_is,
+                                a_wide_span_is_excluded_whatever_its_sd,
+                                the_band_narrows_both_sds_on_the_invasive_route_alone,
+                                a_pressure_that_is_constant_does_not_vary, NULL});
 }

@@ -123,6 +123,8 @@ START_TEST(a_simulated_sensor_is_as_good_as_its_gain)
     record->rig.twin_gain_error_percent = 0.5;
     record->measurements[1].reference.mmhg[QUANTITY_SBP] = 160;
     ASSERT_NEAR(part_of(record, UNCERTAINTY_CALIBRATION).mmhg, 0.8);
+    calibrate(record, CHANNEL_CATHETER, "2021-06-01", 1.5);
+    ASSERT_NEAR(part_of(record, UNCERTAINTY_CALIBRATION).mmhg, 1.5);
     calibrate(record, CHANNEL_CATHETER, "2021-06-01", 0.3);
     ASSERT_NEAR(part_of(record, UNCERTAINTY_CALIBRATION).mmhg, 0.8); // it corrects nothing
     ASSERT_HAS(part_of(record, UNCERTAINTY_CALIBRATION).basis, "uncalibrated gain error");
@@ -203,6 +205,12 @@ START_TEST(the_objection_names_the_largest_part)
     record->measurements[0].sensors.unexplained_mmhg = 1.4;
     ASSERT_HAS(objections(record), "Most is from calibration");
     record->measurements[0].sensors.unexplained_mmhg = 1.6;
+    ASSERT_HAS(objections(record), "Most is from heights");
+    record_free(record);
+
+    record = run_on_a_card("reference_uncertainty: 0.5");
+    calibrate(record, CHANNEL_CATHETER, "2021-06-01", 0.1);
+    record->measurements[0].sensors.unexplained_mmhg = 0.8;
     ASSERT_HAS(objections(record), "Most is from heights");
     record_free(record);
 }

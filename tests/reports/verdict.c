@@ -118,6 +118,17 @@ START_TEST(the_exit_codes_are_as_documented)
 }
 END_TEST
 
+START_TEST(a_single_failed_check_fails_the_run)
+{
+    struct record *record = record_asking("");
+    add_exact_readings(record, 3, 3);
+    add_step(record, true);
+    record->steps[0].checks.count = 1;
+    ck_assert_int_eq(verdict_of(record), VERDICT_FAIL);
+    record_free(record);
+}
+END_TEST
+
 void add_verdict_tests(Suite *suite)
 {
     add_loop(suite, "verdict", the_rig_is_judged_before_the_device, COUNT_OF(runs));
@@ -125,5 +136,6 @@ void add_verdict_tests(Suite *suite)
               (const TTest *[]){one_estimator_that_fails_fails_the_run_and_no_other,
                                 a_device_with_no_scored_reading_does_not_pass,
                                 a_characterisation_is_judged_by_its_steps,
-                                the_exit_codes_are_as_documented, NULL});
+                                the_exit_codes_are_as_documented,
+                                a_single_failed_check_fails_the_run, NULL});
 }
