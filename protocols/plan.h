@@ -29,6 +29,7 @@ struct subject {
 enum profile_kind { PROFILE_DEFLATE, PROFILE_STEPPED, PROFILE_INFLATE, PROFILE_HOLD };
 
 #define PLAN_RATE_MMHG_S 3.0 // the default, and the usual rate of a measurement
+#define PLAN_BREATHS_PER_MIN 15.0
 
 struct cuff_profile {
     enum profile_kind kind;

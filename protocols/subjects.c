@@ -73,7 +73,8 @@ void read_conditions(struct subject *subject, struct section section)
     struct pulse *pulse = &subject->pulse;
     if (!subject->waveform.path && !subject->oscillations.path) {
         pulse->breathing_mmhg = config_number(section, "breathing", 0, 0, 40);
-        pulse->breaths_per_min = config_number(section, "breaths_per_min", 15, 4, 40);
+        pulse->breaths_per_min =
+            config_number(section, "breaths_per_min", PLAN_BREATHS_PER_MIN, 4, 40);
         pulse->variation_percent = config_number(section, "variation_percent", 0, 0, 20);
         pulse->ectopic_percent = config_number(section, "ectopic_percent", 0, 0, 50);
         pulse->fibrillation = config_flag(section, "fibrillation", false);

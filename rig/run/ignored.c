@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+#define RARE_ECTOPIC_PERCENT 5.0 // at this, one sweep of 60 beats in 20 has none
+
 struct review {
     const struct plan *plan;
     const struct rig *rig;
@@ -46,6 +48,32 @@ static bool loses_hold_down(const struct review *review, const struct subject *s
     return subject->arm.hold_down_mmhg != 0 && arm_is_fixed(review);
 }
 
+static bool loses_poisson_to_table(const struct review *review, const struct subject *subject)
+{
+    bool by_table = !arm_is_fixed(review) && review->rig->twin.tissue.point_count > 0;
+    return !isnan(subject->arm.poisson) && by_table && !review->plan->virtual_artery;
+}
+
+static bool lacks_tonometer(const struct review *review, const struct subject *subject)
+{
+    return subject->arm.hold_down_mmhg != 0 && !(review->plan->channels & TONOMETER_CHANNELS);
+}
+
+static bool lacks_breathing(const struct review *review, const struct subject *subject)
+{
+    (void)review;
+    const struct pulse *pulse = &subject->pulse;
+    bool synthetic = !subject->waveform.path && !subject->oscillations.path;
+    return synthetic && pulse->breaths_per_min != PLAN_BREATHS_PER_MIN &&
+           pulse->breathing_mmhg == 0;
+}
+
+static bool lacks_motion_size(const struct review *review, const struct subject *subject)
+{
+    (void)review;
+    return subject->arm.motion.kind != MOTION_NONE && subject->arm.motion.size_mmhg == 0;
+}
+
 static const struct {
     bool (*applies)(const struct review *review, const struct subject *subject);
     const char *what, *why;
@@ -57,6 +85,10 @@ static const struct {
     {loses_tissue_to_recording, "stiffness and poisson",
      "recorded oscillations are played as they are"},
     {loses_hold_down, "hold_down_offset", "a real tonometer is pressed down by hand"},
+    {loses_poisson_to_table, "poisson", "the twin's tissue is given as a table"},
+    {lacks_tonometer, "hold_down_offset", "no tonometer is read"},
+    {lacks_breathing, "breaths_per_min", "breathing is 0; give its swing in mmHg"},
+    {lacks_motion_size, "motion", "its size is 0"},
 };
 
 static void review_subjects(const struct review *review)
@@ -72,6 +104,22 @@ static void review_subjects(const struct review *review)
                       "%s will not be played for %zu of %zu subjects, since %s", losses[k].what,
                       count, plan->subject_count, losses[k].why);
     }
+}
+
+static void review_rare_beats(const struct review *review)
+{
+    const struct plan *plan = review->plan;
+    size_t count = 0;
+    for (size_t i = 0; i < plan->subject_count; i++) {
+        double percent = plan->subjects[i].pulse.ectopic_percent;
+        if (percent > 0 && percent < RARE_ECTOPIC_PERCENT)
+            count++;
+    }
+    if (count > 0)
+        texts_add(review->pool, review->warnings,
+                  "a sweep may hold no ectopic beat for %zu of %zu subjects, since their "
+                  "ectopic_percent is under %g",
+                  count, plan->subject_count, RARE_ECTOPIC_PERCENT);
 }
 
 // ---- Of the protocol as a whole ----
@@ -112,5 +160,6 @@ void ignored_warn(const struct plan *plan, const struct rig *rig, struct pool *p
 {
     struct review review = {.plan = plan, .rig = rig, .pool = pool, .warnings = warnings};
     review_subjects(&review);
+    review_rare_beats(&review);
     review_keys(&review);
 }

@@ -5,6 +5,7 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "estimator/host/host.h"
+#include "reports/score/criteria_keys.h"
 #include "rig/run/ignored.h"
 #include "rig/run/stimulus.h"
 #include "rig/tasks/cuff_cycle.h"
@@ -246,13 +247,30 @@ static void warn_of_loose_tracking(const struct plan *plan, struct preflight *re
     free(list.text);
 }
 
-bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight *result,
-                     struct error *error)
+static bool check_virtual_artery(const struct plan *plan, struct error *error)
 {
-    if (plan->virtual_artery && plan->open_loop)
+    if (!plan->virtual_artery)
+        return true;
+    if (plan->open_loop)
         return FAIL(error,
                     "%s: a virtual artery needs closed-loop control; remove 'control: open-loop'",
                     plan->path);
+    struct criteria criteria;
+    if (!criteria_from_protocol(&criteria, plan->used, plan->path, error))
+        return false;
+    if (criteria.invasive)
+        return FAIL(error,
+                    "%s: the invasive route needs a catheter's beats, and a virtual artery gives "
+                    "none; remove 'reference: invasive'",
+                    plan->path);
+    return true;
+}
+
+bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight *result,
+                     struct error *error)
+{
+    if (!check_virtual_artery(plan, error))
+        return false;
     add_estimators_channels(plan);
     if (!check_channels(plan, rig, error) || !check_monitor(plan, rig, error))
         return false;

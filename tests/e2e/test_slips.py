@@ -27,6 +27,20 @@ class Slips(Case):
         self.run_protocol(ALIKE, rig="twin: {monitor: {defects: [leak]}}\n")
         self.assertIn("defects has no effect", self.last.stdout)
 
+    def test_keys_of_a_subject_that_have_no_effect(self):
+        table = "twin: {tissue: {position_mm: [0, 60, 120], transmission: [0.7, 1, 0.7]}}\n"
+        rig = self.write("table.yaml", "format: 1\n" + table)
+        cases = [("poisson: 0.41", "as a table"), ("hold_down_offset: 40", "no tonometer"), ("breaths_per_min: 30", "breathing is 0"),
+                 ("motion: {kind: tremor, size: 0}", "its size is 0"), ("ectopic_percent: 4.9", "no ectopic beat"),
+                 ("ectopic_percent: 5, breathing: 3, breaths_per_min: 30", None)]
+        for keys, note in cases:
+            protocol = self.write("p.yaml", f"format: 1\nsubjects: [{{sbp: 120, dbp: 80, {keys}}}]\n")
+            done = self.pulserig("check", protocol, "--rig", rig)
+            if note:
+                self.assertIn(note, done.stdout + done.stderr)
+            else:
+                self.assertNotIn("note", done.stdout + done.stderr)
+
     def test_a_stale_answer(self):
         self.write("last.json", '{"sbp": 120, "dbp": 80}')
         said = self.said(ALIKE + "monitor: {read_command: cat last.json}\n")

@@ -108,6 +108,7 @@ class Runs(Case):
 
     def test_criteria_need_something_to_judge(self):
         self.assertIn("nothing gives readings", self.refusal(TWO + "estimators: []\ncriteria: {bhs: A}\n"))
+        self.assertIn("needs a catheter's beats", self.refusal(TWO + "virtual_artery: {}\ncriteria: {reference: invasive}\n"))
         self.assertIn("this is blank", self.refusal(TWO + "estimators:\n#  - ./mine.so\n"))
         self.assertIn("no subjects", self.refusal("format: 1\nmonitor: {}\npneumatics: [{test: leak}]\ncriteria: {bhs: A}\n"))
 
