@@ -9,7 +9,7 @@
 static const char heading[] =
     "subject,repeat,estimator,status,ref_sbp,ref_dbp,ref_map,ref_pulse_bpm,sbp,dbp,map,"
     "pulse_bpm,sbp_error,dbp_error,quality,tracking_rmse,condition,recording,reason,"
-    "ref_sbp_sd,ref_dbp_sd,run_verdict\n";
+    "ref_sbp_sd,ref_dbp_sd,run_verdict,run_shard\n";
 
 static void put_number(struct buffer *csv, double value)
 {
@@ -80,7 +80,10 @@ static void put_row(struct buffer *csv, const struct record *record,
     put_text(csv, text_or(exclusion, reading->refused));
     put_number(csv, reference->sd_mmhg[QUANTITY_SBP]);
     put_number(csv, reference->sd_mmhg[QUANTITY_DBP]);
-    buffer_printf(csv, "%s\n", verdict_names[record->judgement.verdict]);
+    put_text(csv, verdict_names[record->judgement.verdict]);
+    if (record->shard.count > 0)
+        buffer_printf(csv, "%zu of %zu", record->shard.index, record->shard.count);
+    buffer_put(csv, "\n");
 }
 
 struct buffer record_csv(const struct record *record)

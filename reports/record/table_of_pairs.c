@@ -19,6 +19,7 @@ enum column {
     SUBJECT,
     ESTIMATOR,
     RUN_VERDICT,
+    RUN_SHARD,
     REF_SBP,
     REF_DBP,
     SBP,
@@ -32,8 +33,8 @@ enum column {
     COLUMN_COUNT
 };
 static const char *const column_keys[] = {
-    "subject",    "estimator",  "run_verdict", "ref_sbp", "ref_dbp",       "sbp",      "dbp",
-    "ref_sbp_sd", "ref_dbp_sd", "ref_map",     "map",     "ref_pulse_bpm", "pulse_bpm"};
+    "subject", "estimator",  "run_verdict", "run_shard", "ref_sbp", "ref_dbp",       "sbp",
+    "dbp",     "ref_sbp_sd", "ref_dbp_sd",  "ref_map",   "map",     "ref_pulse_bpm", "pulse_bpm"};
 
 struct reader {
     const struct table *table;
@@ -117,6 +118,7 @@ static bool find_columns(int columns[COLUMN_COUNT], const struct table *table, s
     columns[PULSE] = find_optional(table, pulses, device);
     columns[ESTIMATOR] = find_by_key(table, ESTIMATOR);
     columns[RUN_VERDICT] = find_by_key(table, RUN_VERDICT);
+    columns[RUN_SHARD] = find_by_key(table, RUN_SHARD);
     for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++) {
         columns[REF_SBP + quantity] = find_pressure(table, pressures[quantity], reference);
         columns[SBP + quantity] = find_pressure(table, pressures[quantity], device);
@@ -219,6 +221,18 @@ static void exclude_if_unjudged(const struct reader *reader, size_t row)
     measurement->reason = "run_verdict says that the run which made it could judge nothing";
 }
 
+static void warn_if_of_shard(const struct reader *reader, size_t row)
+{
+    static const char warning[] =
+        "run_shard says that rows are of only part of a run; merge its shards for its verdict";
+    if (reader->columns[RUN_SHARD] == TABLE_NO_COLUMN)
+        return;
+    struct record *record = reader->record;
+    const char *shard = table_text(reader->table, row, (size_t)reader->columns[RUN_SHARD]);
+    if (*shard && !texts_hold(&record->warnings, warning))
+        texts_add(record->pool, &record->warnings, "%s", warning);
+}
+
 static bool add_row(struct reader *reader, size_t row)
 {
     double mmhg[COLUMN_COUNT];
@@ -230,6 +244,7 @@ static bool add_row(struct reader *reader, size_t row)
         return false;
     add_measurement(reader, subject, mmhg);
     exclude_if_unjudged(reader, row);
+    warn_if_of_shard(reader, row);
     return true;
 }
 

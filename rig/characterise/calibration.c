@@ -99,6 +99,11 @@ static void calibrate(struct characterisation *job, enum channel channel,
     job->rig.calibrations[channel] = (struct calibration){
         .slope = bounded(line.slope, calibration_bounds.slope), .offset = line.offset};
     check_fit(job->step, name, &fit);
+    if (isnan(fit.hysteresis_mmhg))
+        texts_add(
+            job->record->pool, &job->record->warnings,
+            "the %s sensor's hysteresis was NOT judged, since its points do not rise and then fall",
+            name);
 
     char title[80];
     snprintf(title, sizeof title, "%s: residuals", name);

@@ -3,6 +3,7 @@
 
 #include "common/text.h"
 #include "estimator/host/host.h"
+#include "rig/ui/message.h"
 
 #include <string.h>
 
@@ -183,8 +184,12 @@ static bool apply(struct arguments *arguments, enum flag flag, const char *value
                   struct error *error)
 {
     struct run_options *run = &arguments->run;
-    if (text_of(arguments, flag))
-        *text_of(arguments, flag) = value;
+    const char **text = text_of(arguments, flag);
+    if (text && *text && !text_equal(*text, value))
+        message_note(pool_printf(arguments->pool, "--%s is given twice, so %s is NOT used",
+                                 flag_specs[flag].name, *text));
+    if (text)
+        *text = value;
     if (switch_of(arguments, flag))
         *switch_of(arguments, flag) = true;
 

@@ -6,7 +6,8 @@
 
 #include <math.h>
 
-#define RARE_ECTOPIC_PERCENT 5.0 // at this, one sweep of 60 beats in 20 has none
+#define SWEEP_MARGINS_MMHG 70.0 // above SBP and below DBP together, in a usual cycle
+#define MOST_CHANCE_OF_NONE 0.05
 
 struct review {
     const struct plan *plan;
@@ -106,20 +107,37 @@ static void review_subjects(const struct review *review)
     }
 }
 
+// Roughly, since the cuff's top and bottom may not have been chosen yet.
+static double measured_s(const struct cuff_profile *cuff, const struct pulse *pulse)
+{
+    if (cuff->kind == PROFILE_HOLD)
+        return (double)cuff->hold_count * cuff->hold_s;
+    double sweep_mmhg = cuff->top_mmhg - cuff->bottom_mmhg;
+    if (isnan(sweep_mmhg))
+        sweep_mmhg = pulse->sbp - pulse->dbp + SWEEP_MARGINS_MMHG;
+    return sweep_mmhg / cuff->rate_mmhg_s;
+}
+
+// Each beat is ectopic by chance, so n beats hold none with a chance of (1 - share)^n.
+static bool may_lack_ectopic_beat(const struct cuff_profile *cuff, const struct pulse *pulse)
+{
+    double beats = measured_s(cuff, pulse) * pulse->pulse_bpm / 60;
+    return pulse->ectopic_percent > 0 &&
+           pow(1 - pulse->ectopic_percent / 100, beats) > MOST_CHANCE_OF_NONE;
+}
+
 static void review_rare_beats(const struct review *review)
 {
     const struct plan *plan = review->plan;
     size_t count = 0;
-    for (size_t i = 0; i < plan->subject_count; i++) {
-        double percent = plan->subjects[i].pulse.ectopic_percent;
-        if (percent > 0 && percent < RARE_ECTOPIC_PERCENT)
+    for (size_t i = 0; i < plan->subject_count; i++)
+        if (may_lack_ectopic_beat(&plan->cuff, &plan->subjects[i].pulse))
             count++;
-    }
     if (count > 0)
-        texts_add(review->pool, review->warnings,
-                  "a sweep may hold no ectopic beat for %zu of %zu subjects, since their "
-                  "ectopic_percent is under %g",
-                  count, plan->subject_count, RARE_ECTOPIC_PERCENT);
+        texts_add(
+            review->pool, review->warnings,
+            "a sweep may hold no ectopic beat for %zu of %zu subjects; raise their ectopic_percent",
+            count, plan->subject_count);
 }
 
 // ---- Of the protocol as a whole ----

@@ -31,8 +31,8 @@ class Slips(Case):
         table = "twin: {tissue: {position_mm: [0, 60, 120], transmission: [0.7, 1, 0.7]}}\n"
         rig = self.write("table.yaml", "format: 1\n" + table)
         cases = [("poisson: 0.41", "as a table"), ("hold_down_offset: 40", "no tonometer"), ("breaths_per_min: 30", "breathing is 0"),
-                 ("motion: {kind: tremor, size: 0}", "its size is 0"), ("ectopic_percent: 4.9", "no ectopic beat"),
-                 ("ectopic_percent: 5, breathing: 3, breaths_per_min: 30", None)]
+                 ("motion: {kind: tremor, size: 0}", "its size is 0"), ("ectopic_percent: 8, pulse_bpm: 45", "no ectopic beat"),
+                 ("ectopic_percent: 8, breathing: 3, breaths_per_min: 30", None)]
         for keys, note in cases:
             protocol = self.write("p.yaml", f"format: 1\nsubjects: [{{sbp: 120, dbp: 80, {keys}}}]\n")
             done = self.pulserig("check", protocol, "--rig", rig)
@@ -40,6 +40,21 @@ class Slips(Case):
                 self.assertIn(note, done.stdout + done.stderr)
             else:
                 self.assertNotIn("note", done.stdout + done.stderr)
+
+    def test_the_table_of_a_shard(self):
+        self.said(ALIKE, "--shard", "1/2")
+        self.assertIn("only part of a run", self.pulserig("score", "out1/measurements.csv").stdout)
+        self.said(ALIKE)
+        self.assertNotIn("only part", self.pulserig("score", "out2/measurements.csv").stdout)
+
+    def test_a_flag_that_is_given_twice(self):
+        done = self.pulserig("check", "demo", "--rig", "missing.yaml", "--rig", "realistic-twin")
+        self.assertIn("missing.yaml is NOT used", done.stderr)
+
+    def test_a_calibration_that_only_rises(self):
+        self.write("up.csv", "reference,shown\n50,50.1\n100,100.2\n150,150.1\n200,200.3\n")
+        session = self.write("s.yaml", "format: 1\nsteps: [calibration]\ncalibration: {tables: {catheter: up.csv, cuff: up.csv}}\n")
+        self.assertIn("hysteresis was NOT judged", self.pulserig("characterize", session, "--out", "out").stdout)
 
     def test_a_stale_answer(self):
         self.write("last.json", '{"sbp": 120, "dbp": 80}')
