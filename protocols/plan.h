@@ -30,6 +30,7 @@ enum profile_kind { PROFILE_DEFLATE, PROFILE_STEPPED, PROFILE_INFLATE, PROFILE_H
 
 #define PLAN_RATE_MMHG_S 3.0 // the default, and the usual rate of a measurement
 #define PLAN_BREATHS_PER_MIN 15.0
+#define PLAN_WAVEFORM_S 240.0
 
 struct cuff_profile {
     enum profile_kind kind;
@@ -122,6 +123,7 @@ struct plan {
     enum keep_policy keep;
     unsigned channels; // wanted beside the pressures
     const char *baseline;
+    bool lone_regression; // the file has a limit on regression, and no baseline is named
     struct monitor_plan monitor;
     bool virtual_artery;
     double virtual_size_mmhg; // the largest oscillation of a normal 120/80 subject

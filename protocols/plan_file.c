@@ -157,6 +157,7 @@ static void read_baseline(struct plan *plan, struct section section, const char 
         free(absolute);
     }
     config_number(section, "regression", 2, 0, 100); // for the verdict
+    plan->lone_regression = config_has(section, "regression") && !plan->baseline && !override;
 }
 
 static void choose_estimators(struct plan *plan, struct section root,

@@ -96,7 +96,7 @@ static void read_source(struct source_file *source, struct section subject, cons
     source->channel = config_text(section, "channel", NULL);
     if (text_equal(key, "waveform")) {
         source->start_s = config_number(section, "start_s", 0, 0, 1e7);
-        source->duration_s = config_number(section, "duration_s", 240, 0.25, 3600);
+        source->duration_s = config_number(section, "duration_s", PLAN_WAVEFORM_S, 0.25, 3600);
     }
     // A rate or a scale of 0 leaves it to the file.
     source->rate_hz = config_added_number(section, "rate_hz", 0, 20, 1e5);

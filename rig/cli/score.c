@@ -15,10 +15,13 @@ static bool load_plan(struct plan *plan, const struct run_options *options, stru
     struct plan_overrides overrides = {.operator_name = options->overrides.operator_name,
                                        .baseline = options->overrides.baseline,
                                        .criteria_only = true};
-    if (options->protocol)
-        return protocol_load(plan, options->protocol, &overrides, error);
-    return protocol_read(plan, config_parse("the default criteria", "format: 1", error), &overrides,
-                         error);
+    if (!options->protocol)
+        return protocol_read(plan, config_parse("the default criteria", "format: 1", error),
+                             &overrides, error);
+    if (!protocol_load(plan, options->protocol, &overrides, error))
+        return false;
+    protocol_note_lone_regression(plan);
+    return true;
 }
 
 // The rest of a protocol is about playing subjects, and none were played.

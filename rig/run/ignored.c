@@ -7,6 +7,7 @@
 #include <math.h>
 
 #define SWEEP_MARGINS_MMHG 70.0 // above SBP and below DBP together, in a usual cycle
+#define SHORTEST_STEP_S 1.0     // a usual beat, and the drop before it
 #define MOST_CHANCE_OF_NONE 0.05
 
 struct review {
@@ -140,6 +141,19 @@ static void review_rare_beats(const struct review *review)
             count, plan->subject_count);
 }
 
+static void review_steps(const struct review *review)
+{
+    const struct plan *plan = review->plan;
+    if (plan->cuff.kind != PROFILE_STEPPED || plan->monitor.present)
+        return;
+    double step_s = plan->cuff.step_mmhg / plan->cuff.rate_mmhg_s;
+    if (step_s < SHORTEST_STEP_S)
+        texts_add(review->pool, review->warnings,
+                  "each step of the cuff lasts only %.2f s, which holds no whole beat, so the "
+                  "sweep is nearly a ramp; raise cuff.step, or lower its rate",
+                  step_s);
+}
+
 // ---- Of the protocol as a whole ----
 
 static void warn(const struct review *review, const char *key, const char *why)
@@ -179,5 +193,6 @@ void ignored_warn(const struct plan *plan, const struct rig *rig, struct pool *p
     struct review review = {.plan = plan, .rig = rig, .pool = pool, .warnings = warnings};
     review_subjects(&review);
     review_rare_beats(&review);
+    review_steps(&review);
     review_keys(&review);
 }

@@ -6,6 +6,7 @@
 #include "reports/record/file.h"
 #include "rig/run/baseline_run.h"
 #include "rig/run/preflight.h"
+#include "rig/run/protocol.h"
 #include "rig/ui/message.h"
 
 #include <stdlib.h>
@@ -78,6 +79,8 @@ bool run_new_record(struct run *run, struct error *error)
 
     for (size_t i = 0; i < record->warnings.count; i++)
         message_note(record->warnings.items[i]);
+    if (!run->options->resume) // a stopped run keeps its own baseline
+        protocol_note_lone_regression(plan);
     if (!plan->baseline)
         return true;
     return baseline_run_attach(record, plan->baseline, error) &&

@@ -4,6 +4,7 @@
 #include "estimator/host/host.h"
 #include "protocols/shipped.h"
 #include "reports/score/criteria_keys.h"
+#include "rig/ui/message.h"
 
 bool protocol_read(struct plan *plan, struct config *config, const struct plan_overrides *overrides,
                    struct error *error)
@@ -19,6 +20,13 @@ bool protocol_load(struct plan *plan, const char *name, const struct plan_overri
                    struct error *error)
 {
     return protocol_read(plan, shipped_config("protocols", name, error), overrides, error);
+}
+
+void protocol_note_lone_regression(const struct plan *plan)
+{
+    if (plan->lone_regression)
+        message_note("baseline.regression is NOT applied, since no baseline is named; give one "
+                     "with --baseline");
 }
 
 bool protocol_load_rig(struct rig *rig, const char *name, const struct plan *plan,

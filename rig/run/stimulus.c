@@ -10,6 +10,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#define USUAL_MEASUREMENT_S 60.0
+#define END_SLACK_S 1.0 // people round a file's length
+
 static bool same_text(const char *a, const char *b)
 {
     return a == b || text_equal(a, b);
@@ -77,6 +80,18 @@ static bool prepare_playback(struct stimulus *stimulus, const struct plan *plan,
     return true;
 }
 
+// A short file is simply looped. But one that ends within a stated stretch may be the wrong file.
+static void note_early_end(struct stimulus *stimulus, const struct source_file *source)
+{
+    double left_s = (double)stimulus->signal->count / stimulus->signal->rate_hz - source->start_s;
+    bool stated = source->duration_s != PLAN_WAVEFORM_S;
+    bool scant = source->start_s > 0 && left_s < USUAL_MEASUREMENT_S;
+    if ((stated || scant) && left_s < source->duration_s - END_SLACK_S)
+        buffer_printf(&stimulus->notes,
+                      "%sonly %.0f s of the %g asked for are in the file, and they are looped",
+                      stimulus->notes.length > 0 ? "; " : "", left_s, source->duration_s);
+}
+
 static bool prepare_pressure(struct stimulus *stimulus, const struct plan *plan,
                              const struct subject *subject, double tube_gain, struct error *error)
 {
@@ -89,6 +104,8 @@ static bool prepare_pressure(struct stimulus *stimulus, const struct plan *plan,
     else if (!waveform_from_signal(&stimulus->waveform, stimulus->signal, source->start_s,
                                    source->duration_s, &stimulus->notes, error))
         return FAIL_IN(error, "%s", source->path);
+    if (source->path)
+        note_early_end(stimulus, source);
     stimulus->beats = waveform_beats(&stimulus->waveform);
     if (plan->virtual_artery && tube_gain > 0)
         stimulus->virtual_artery = virtual_artery_for_subject(&stimulus->waveform, &subject->arm,

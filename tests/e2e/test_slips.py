@@ -4,6 +4,8 @@ import math
 from harness import TWO, Case
 from test_verdicts import ALIKE, ANSWER
 
+BEATS = "time_s,abp_mmhg\n" + "".join(f"{i / 125},{100 + 20 * math.sin(2 * math.pi * 1.2 * i / 125):.2f}\n" for i in range(125 * 30))
+
 
 class Slips(Case):
     def said(self, protocol, *words, code=0):
@@ -47,6 +49,34 @@ class Slips(Case):
         self.said(ALIKE)
         self.assertNotIn("only part", self.pulserig("score", "out2/measurements.csv").stdout)
 
+    def test_the_table_of_a_run_that_failed(self):
+        self.said(ALIKE + "criteria: {mean_error: 0.01}\n", code=1)
+        self.assertIn("made this table failed", self.pulserig("score", "out1/measurements.csv").stdout)
+
+    def test_the_usual_limit_on_regression_with_no_baseline(self):
+        self.said(ALIKE + "baseline: {regression: 2}\n")
+        self.assertIn("regression is NOT applied", self.last.stderr)
+        for words, noted in ([], True), (["--baseline", "out1"], False):
+            done = self.pulserig("score", "out1/measurements.csv", "--protocol", "p.yaml", *words)
+            self.assertEqual("regression is NOT applied" in done.stderr, noted)
+
+    def noted(self, protocol):
+        done = self.pulserig("check", self.write("p.yaml", protocol))
+        return done.stdout + done.stderr
+
+    def test_steps_too_short_to_hold_a_beat(self):
+        stepped = "format: 1\ncohort: {count: 2}\ncuff: {profile: stepped, rate_mmhg_s: 4, step: %g}\n"
+        self.assertIn("nearly a ramp", self.noted(stepped % 3.9))
+        self.assertNotIn("nearly a ramp", self.noted(stepped % 4))
+
+    def test_a_stretch_that_runs_past_the_end_of_its_file(self):
+        self.write("beats.csv", BEATS)
+        listed = "format: 1\nsubjects: [{waveform: {file: beats.csv%s}}]\n"
+        self.assertIn("only 30 s of the 100", self.noted(listed % ", duration_s: 100"))
+        self.assertIn("only 5 s of", self.noted(listed % ", start_s: 25"))
+        for keys in "", ", duration_s: 30":
+            self.assertNotIn("looped", self.noted(listed % keys))
+
     def test_a_flag_that_is_given_twice(self):
         done = self.pulserig("check", "demo", "--rig", "missing.yaml", "--rig", "realistic-twin")
         self.assertIn("missing.yaml is NOT used", done.stderr)
@@ -75,8 +105,7 @@ class Slips(Case):
             self.assertIn('NOT used: a refusal before its last line, the key "MAP".', self.said(*words))
 
     def test_one_recording_under_two_names(self):
-        rows = (f"{i / 125},{100 + 20 * math.sin(2 * math.pi * 1.2 * i / 125):.2f}" for i in range(125 * 30))
-        self.write("beats.csv", "time_s,abp_mmhg\n" + "\n".join(rows))
+        self.write("beats.csv", BEATS)
         listed = "".join(f"  - {{id: {name}, waveform: {{file: beats.csv}}}}\n" for name in (1, 2))
         said = self.said("format: 1\nrepeats: 1\nestimators: []\nsubjects:\n" + listed)
         self.assertIn("count 2 subjects; different ones played: 1", said)
