@@ -9,6 +9,8 @@
 #include "pump/recorded.h"
 #include "tests/rigging.h"
 
+#include <string.h>
+
 #include <gsl/gsl_errno.h>
 
 // A seeded bench can reach what its own model plays this well. The default twin plays everything.
