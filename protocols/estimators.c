@@ -111,6 +111,37 @@ bool estimators_distinct(const struct estimator_specs *specs, struct error *erro
     return true;
 }
 
+static const struct estimator_spec *find_named(const struct estimator_specs *specs,
+                                               const char *name)
+{
+    for (size_t i = 0; i < specs->count; i++)
+        if (text_equal(specs->items[i].name, name))
+            return &specs->items[i];
+    return NULL;
+}
+
+void estimators_note_replaced(const struct estimator_specs *before,
+                              const struct estimator_specs *after, struct pool *pool,
+                              struct texts *notes)
+{
+    for (size_t i = 0; i < before->count; i++) {
+        const struct estimator_spec *was = &before->items[i];
+        const struct estimator_spec *now = find_named(after, was->name);
+        if (!now) {
+            texts_add(pool, notes, "--estimator replaces the protocol's list, so %s is NOT judged",
+                      was->name);
+            continue;
+        }
+        for (size_t k = 0; k < was->parameters.count; k++) {
+            const char *key = was->parameters.items[k].name;
+            if (!named_values_find(&now->parameters, key))
+                texts_add(pool, notes,
+                          "%s runs WITHOUT the protocol's %s; to keep it, add --parameter",
+                          was->name, key);
+        }
+    }
+}
+
 static struct estimator_spec read_full_entry(struct section section, const char *folder,
                                              struct pool *pool)
 {

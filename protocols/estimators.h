@@ -22,4 +22,9 @@ bool estimator_add_parameter_file(struct estimator_spec *spec, struct config *co
 // False if one has no name, or two share a name.
 bool estimators_distinct(const struct estimator_specs *specs, struct error *error);
 
+// Adds a note for each estimator, or parameter of one, that `before` has and `after` lacks.
+void estimators_note_replaced(const struct estimator_specs *before,
+                              const struct estimator_specs *after, struct pool *pool,
+                              struct texts *notes);
+
 #endif

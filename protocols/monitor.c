@@ -77,6 +77,16 @@ static void read_step(struct pneumatic_step *step, struct section section)
     }
 }
 
+static void note_other_limit(struct plan *plan, const struct pneumatic_step *manometer,
+                             struct section section)
+{
+    if (config_has(section, "max_error") != config_has(section, "max_error_percent"))
+        texts_add(plan->pool, &plan->notes,
+                  "the manometer may be off by the LARGER of max_error, %g mmHg, and "
+                  "max_error_percent, %g; to use one alone, set the other to 0",
+                  manometer->limit, manometer->second_limit);
+}
+
 void read_monitor(struct plan *plan, struct section root)
 {
     if (config_has(root, "monitor"))
@@ -86,8 +96,14 @@ void read_monitor(struct plan *plan, struct section root)
         plan->virtual_size_mmhg =
             config_number(config_section(root, "virtual_artery"), "size", 2, 0.2, 8);
     plan->pneumatic_count = config_count(root, "pneumatics", COUNT_OF(plan->pneumatics));
-    for (size_t i = 0; i < plan->pneumatic_count; i++)
-        read_step(&plan->pneumatics[i], config_item(root, "pneumatics", i));
+    for (size_t i = 0; i < plan->pneumatic_count; i++) {
+        struct section section = config_item(root, "pneumatics", i);
+        read_step(&plan->pneumatics[i], section);
+        if (plan->pneumatics[i].test == TEST_MANOMETER)
+            note_other_limit(plan, &plan->pneumatics[i], section);
+    }
+    if (plan->pneumatic_count == 0 && config_shape(root, "pneumatics") == CONFIG_SCALAR)
+        texts_add(plan->pool, &plan->notes, "pneumatics is blank, so NO pneumatic test is made");
     if (plan->pneumatic_count && !plan->monitor.present)
         config_fail(root, "pneumatics",
                     "these tests need a monitor; add 'monitor: {}' to the protocol");

@@ -111,6 +111,9 @@ struct pneumatic_step {
 struct plan {
     struct pool *pool;
     struct settings *used; // the protocol with defaults filled in. The parts live in these two
+    // For the terminal: what the file says that may not do what its writer thinks. A record cannot
+    // tell, since it has every default written out.
+    struct texts notes;
     const char *path, *name;
     unsigned seed, repeats;
     struct estimator_specs estimators;
@@ -123,7 +126,6 @@ struct plan {
     enum keep_policy keep;
     unsigned channels; // wanted beside the pressures
     const char *baseline;
-    bool lone_regression; // the file has a limit on regression, and no baseline is named
     struct monitor_plan monitor;
     bool virtual_artery;
     double virtual_size_mmhg; // the largest oscillation of a normal 120/80 subject

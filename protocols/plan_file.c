@@ -157,7 +157,10 @@ static void read_baseline(struct plan *plan, struct section section, const char 
         free(absolute);
     }
     config_number(section, "regression", 2, 0, 100); // for the verdict
-    plan->lone_regression = config_has(section, "regression") && !plan->baseline && !override;
+    if (config_has(section, "regression") && !plan->baseline && !override)
+        texts_add(plan->pool, &plan->notes,
+                  "baseline.regression is NOT applied, since no baseline is named; give one with "
+                  "--baseline");
 }
 
 static void choose_estimators(struct plan *plan, struct section root,
@@ -167,6 +170,9 @@ static void choose_estimators(struct plan *plan, struct section root,
     if (replaced || overrides->criteria_only) // then the file's own need not exist
         check = NULL;
     read_estimators(plan, root, check);
+    if (replaced && config_has(root, "estimators"))
+        estimators_note_replaced(&plan->estimators, &overrides->estimators, plan->pool,
+                                 &plan->notes);
     if (replaced)
         plan->estimators = overrides->estimators;
     estimator_specs_put(root.used, &plan->estimators);

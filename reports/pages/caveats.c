@@ -117,6 +117,20 @@ static void note_unhashed(struct document *document, const struct record *record
     }
 }
 
+static void note_unseen_imports(struct document *document, const struct record *record)
+{
+    const struct provenance *provenance = &record->provenance;
+    if (provenance->shard_count < 2 && provenance->resumption_count == 0)
+        return;
+    const struct estimator_specs *specs = &record->protocol.estimators;
+    for (size_t i = 0; i < specs->count; i++)
+        if (estimator_command(&specs->items[i]))
+            document_notice(document,
+                            "This run was made in parts. The files that the command of %s names "
+                            "were the same in each; those that it imports were not compared.",
+                            specs->items[i].name);
+}
+
 static bool is_given(const char *text)
 {
     return text && text[strspn(text, " \t\n")] != '\0';
@@ -149,6 +163,7 @@ void add_caveats(struct document *document, const struct record *record)
     note_relaxed_evidence(document, record);
     note_missing_baseline(document, record);
     note_unhashed(document, record);
+    note_unseen_imports(document, record);
     note_near_copies(document, &record->judgement);
     note_draft(document, record);
 }

@@ -20,7 +20,7 @@ static bool load_plan(struct plan *plan, const struct run_options *options, stru
                              &overrides, error);
     if (!protocol_load(plan, options->protocol, &overrides, error))
         return false;
-    protocol_note_lone_regression(plan);
+    protocol_print_notes(plan);
     return true;
 }
 

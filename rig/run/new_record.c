@@ -79,8 +79,8 @@ bool run_new_record(struct run *run, struct error *error)
 
     for (size_t i = 0; i < record->warnings.count; i++)
         message_note(record->warnings.items[i]);
-    if (!run->options->resume) // a stopped run keeps its own baseline
-        protocol_note_lone_regression(plan);
+    if (!run->options->resume) // they were printed when it began
+        protocol_print_notes(plan);
     if (!plan->baseline)
         return true;
     return baseline_run_attach(record, plan->baseline, error) &&

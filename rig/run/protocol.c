@@ -22,11 +22,10 @@ bool protocol_load(struct plan *plan, const char *name, const struct plan_overri
     return protocol_read(plan, shipped_config("protocols", name, error), overrides, error);
 }
 
-void protocol_note_lone_regression(const struct plan *plan)
+void protocol_print_notes(const struct plan *plan)
 {
-    if (plan->lone_regression)
-        message_note("baseline.regression is NOT applied, since no baseline is named; give one "
-                     "with --baseline");
+    for (size_t i = 0; i < plan->notes.count; i++)
+        message_note(plan->notes.items[i]);
 }
 
 bool protocol_load_rig(struct rig *rig, const char *name, const struct plan *plan,

@@ -16,7 +16,6 @@ bool protocol_read(struct plan *plan, struct config *config, const struct plan_o
 bool protocol_load_rig(struct rig *rig, const char *name, const struct plan *plan,
                        struct error *error);
 
-// In the terminal, since a record cannot tell the usual limit from one that was written.
-void protocol_note_lone_regression(const struct plan *plan);
+void protocol_print_notes(const struct plan *plan);
 
 #endif

@@ -6,11 +6,13 @@
 #include "common/version.h"
 #include "estimator/host/host.h"
 #include "estimator/host/source.h"
+#include "protocols/estimators.h"
 #include "reports/record/file.h"
 #include "reports/record/identity.h"
 #include "rig/run/baseline_run.h"
 #include "rig/run/estimates.h"
 #include "rig/store/recordings.h"
+#include "rig/ui/message.h"
 #include "rig/ui/progress.h"
 
 #include <stdlib.h>
@@ -77,6 +79,24 @@ static void warn_of_namesakes(struct record *record)
     const struct estimator_specs *specs = &record->protocol.estimators;
     for (size_t i = 0; i < specs->count; i++)
         estimator_warn_of_namesake(&specs->items[i], ".", record->pool, &record->warnings);
+}
+
+static void print_notes(const struct record *record, const struct plan_overrides *overrides)
+{
+    const struct estimator_specs *specs = &record->protocol.estimators;
+    struct texts notes = {0};
+    if (overrides->estimators.count > 0) {
+        estimators_note_replaced(specs, &overrides->estimators, record->pool, &notes);
+    } else {
+        for (size_t i = 0; i < specs->count; i++)
+            if (specs->items[i].parameters.count > 0)
+                texts_add(
+                    record->pool, &notes,
+                    "%s keeps the parameters that the run saved; no parameter file is read again",
+                    specs->items[i].name);
+    }
+    for (size_t i = 0; i < notes.count; i++)
+        message_note(notes.items[i]);
 }
 
 static void note_provenance(struct record *record)
@@ -159,6 +179,7 @@ bool rescore(struct record *record, const char *folder, const struct plan_overri
              struct error *error)
 {
     struct identity before = identity_of(record);
+    print_notes(record, overrides);
     if (!override_protocol(record, overrides, error) || !check_estimators(record, error))
         return false;
     note_provenance(record);

@@ -77,6 +77,30 @@ class Slips(Case):
         for keys in "", ", duration_s: 30":
             self.assertNotIn("looped", self.noted(listed % keys))
 
+    def test_what_the_flag_drops_from_the_protocols_estimators(self):
+        listed = ALIKE + "estimators: [robust, {use: fixed-ratio, parameters: {systolic_ratio: 0.6}}]\n"
+        self.said(listed, code=(0, 1))
+        self.assertNotIn("note", self.last.stderr)
+        for number, command in enumerate([("run", "p.yaml"), ("rescore", "out1")]):
+            noted = self.pulserig(*command, "--estimator", "fixed-ratio", "--out", f"flag{number}", code=(0, 1)).stderr
+            self.assertIn("robust is NOT judged", noted)
+            self.assertIn("WITHOUT the protocol's systolic_ratio", noted)
+        self.assertIn("no parameter file is read again", self.pulserig("rescore", "out1", "--out", "same", code=(0, 1)).stderr)
+
+    def test_pneumatic_tests_that_ask_less_than_they_seem_to(self):
+        manometer = "format: 1\nmonitor: {}\npneumatics: [{test: manometer, at: [250], max_error: 3%s}]\n"
+        for keys, noted in ("", True), (", max_error_percent: 0", False):
+            self.said(manometer % keys)
+            self.assertEqual("LARGER of" in self.last.stderr, noted)
+        self.said(ALIKE + "monitor: {}\npneumatics:\n", code=(0, 1))
+        self.assertIn("NO pneumatic test", self.last.stderr)
+
+    def test_imports_are_not_compared_between_shards(self):
+        self.write("mine.sh", ANSWER)
+        for shard in "1/2", "2/2":
+            self.assertNotIn("imports", self.said(ALIKE, "--estimator", "exec:sh mine.sh", "--shard", shard, code=(0, 1)))
+        self.assertIn("imports were not compared", " ".join(self.pulserig("merge", "out1", "out2", "--out", "whole").stdout.split()))
+
     def test_a_flag_that_is_given_twice(self):
         done = self.pulserig("check", "demo", "--rig", "missing.yaml", "--rig", "realistic-twin")
         self.assertIn("missing.yaml is NOT used", done.stderr)
