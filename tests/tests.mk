@@ -15,14 +15,19 @@ STANDIN := $(call objects_of,tests/standin/*.c)
 ALL_C = $(shell find $(FOLDERS) tests -name '*.c')
 ALL_H = $(shell find $(FOLDERS) tests -name '*.h')
 
-.PHONY: test run-tests test-benches test-install test-kernel lint format bench fuzz run-fuzz
+.PHONY: test run-tests run-unit run-e2e test-benches test-install test-kernel lint format bench fuzz run-fuzz
 
 test:
 	@sh .ci/packages build run test browser
 	@$(AGAIN) $(TEST_BUILD) run-tests
 
-run-tests: $(BUILD)/pulserig $(BUILD)/unit-tests $(BUILD)/pulserig-standin
+# Side by side, since the unit tests keep only one processor busy.
+run-tests: run-unit run-e2e
+
+run-unit: $(BUILD)/unit-tests
 	@$(TEST_ENVIRONMENT) $(BUILD)/unit-tests
+
+run-e2e: $(BUILD)/pulserig $(BUILD)/pulserig-standin
 	@$(TEST_ENVIRONMENT) $(PYTHON) tests/e2e/run.py $(ONLY)
 
 # Allocation is wrapped so that a test can count it.
