@@ -25,6 +25,12 @@ bool texts_hold(const struct texts *list, const char *text)
     return false;
 }
 
+void texts_add_once(struct pool *pool, struct texts *list, const char *text)
+{
+    if (!texts_hold(list, text))
+        texts_add(pool, list, "%s", text);
+}
+
 static struct named_text *find(const struct named_texts *list, const char *name)
 {
     for (size_t i = 0; i < list->count; i++)

@@ -39,6 +39,8 @@ struct named_values {
 void numbers_add(struct pool *pool, struct numbers *list, double value);
 void texts_add(struct pool *pool, struct texts *list, const char *format, ...) PRINTF_LIKE(3);
 bool texts_hold(const struct texts *list, const char *text);
+// Adds a copy, unless the list holds it already.
+void texts_add_once(struct pool *pool, struct texts *list, const char *text);
 void named_texts_set(struct pool *pool, struct named_texts *list, const char *name,
                      const char *text);
 // NULL if there is none.

@@ -188,10 +188,11 @@ static const char *whole_path(struct pool *pool, const char *folder, const char 
     return kept;
 }
 
-void estimator_warn_of_namesake(const struct estimator_spec *spec, const char *folder,
+void estimator_warn_of_namesake(const struct estimator_source *source,
+                                const struct estimator_spec *spec, const char *folder,
                                 struct pool *pool, struct texts *warnings)
 {
-    struct named_texts files = estimator_source_of(spec, pool).files;
+    struct named_texts files = source->files;
     for (size_t i = 0; i < files.count; i++) {
         const char *name = files.items[i].name;
         const char *other = whole_path(pool, folder, name[0] == '/' ? path_name(name) : name);
@@ -202,7 +203,6 @@ void estimator_warn_of_namesake(const struct estimator_spec *spec, const char *f
         const char *warning = pool_printf(
             pool, "%s runs %s, NOT %s, which differs; to score that one, name it with --estimator",
             spec->name, whole_path(pool, text_or(spec->folder, "."), name), other);
-        if (!texts_hold(warnings, warning))
-            texts_add(pool, warnings, "%s", warning);
+        texts_add_once(pool, warnings, warning);
     }
 }

@@ -13,7 +13,8 @@ void estimator_source_recheck(struct estimator_source *source, const struct esti
 
 // A saved protocol keeps the place of its estimators, so a copy of it still runs the old files.
 // Adds a warning if `folder` has another file under the name of one of the estimator's.
-void estimator_warn_of_namesake(const struct estimator_spec *spec, const char *folder,
+void estimator_warn_of_namesake(const struct estimator_source *source,
+                                const struct estimator_spec *spec, const char *folder,
                                 struct pool *pool, struct texts *warnings);
 
 #endif

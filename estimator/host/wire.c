@@ -2,7 +2,6 @@
 #include "estimator/host/wire.h"
 
 #include "common/json.h"
-#include "common/memory.h"
 #include "common/series.h"
 #include "common/text.h"
 
@@ -63,12 +62,9 @@ static bool is_known_key(const char *key)
 {
     static const char *const known[] = {
         "sbp",     "dbp",    "map",           "pulse_bpm",         "quality", "compliance_ml_mmhg",
-        "refused", "motion", "arterial_mmhg", "cleaned_cuff_mmhg",
+        "refused", "motion", "arterial_mmhg", "cleaned_cuff_mmhg", NULL,
     };
-    for (size_t i = 0; i < COUNT_OF(known); i++)
-        if (text_equal(key, known[i]))
-            return true;
-    return false;
+    return text_find(known, key) >= 0;
 }
 
 // A misspelt "MAP", or an "error" beside stale numbers, would otherwise vanish. NULL for nothing.

@@ -76,8 +76,7 @@ struct texts loosened_limits(struct pool *pool, const struct record *record)
         const char *name = list.items[i].name;
         if (text_ends(name, LOOSENED_MARK))
             name = pool_printf(pool, "%.*s", (int)(strlen(name) - strlen(LOOSENED_MARK)), name);
-        if (!texts_hold(&names, name))
-            texts_add(pool, &names, "%s", name);
+        texts_add_once(pool, &names, name);
     }
     return names;
 }

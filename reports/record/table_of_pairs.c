@@ -206,12 +206,6 @@ static void add_measurement(struct reader *reader, const char *subject,
     record_add_measurement(record, &measurement);
 }
 
-static void warn_once(struct record *record, const char *warning)
-{
-    if (!texts_hold(&record->warnings, warning))
-        texts_add(record->pool, &record->warnings, "%s", warning);
-}
-
 // A run's own measurements.csv says whether that run's evidence held.
 static void exclude_if_unjudged(const struct reader *reader, size_t row)
 {
@@ -219,8 +213,9 @@ static void exclude_if_unjudged(const struct reader *reader, size_t row)
         return;
     const char *verdict = table_text(reader->table, row, (size_t)reader->columns[RUN_VERDICT]);
     if (text_equal(verdict, verdict_names[VERDICT_FAIL]))
-        warn_once(reader->record, "run_verdict says that the run which made this table failed; its "
-                                  "own criteria and tests are not taken from it");
+        texts_add_once(reader->record->pool, &reader->record->warnings,
+                       "run_verdict says that the run which made this table failed; its "
+                       "own criteria and tests are not taken from it");
     if (!text_equal(verdict, verdict_names[VERDICT_ERROR]) &&
         !text_equal(verdict, verdict_names[VERDICT_ABORTED]))
         return;
@@ -234,8 +229,8 @@ static void warn_if_of_shard(const struct reader *reader, size_t row)
 {
     int column = reader->columns[RUN_SHARD];
     if (column != TABLE_NO_COLUMN && *table_text(reader->table, row, (size_t)column))
-        warn_once(
-            reader->record,
+        texts_add_once(
+            reader->record->pool, &reader->record->warnings,
             "run_shard says that rows are of only part of a run; merge its shards for its verdict");
 }
 

@@ -75,3 +75,13 @@ void estimates_recheck_files(struct record *record, const struct estimator_specs
             if (text_equal(record->estimators[i].name, specs->items[k].name))
                 estimator_source_recheck(&record->estimators[i], &specs->items[k], record->pool);
 }
+
+void estimates_warn_of_namesakes(struct record *record, const char *folder)
+{
+    const struct estimator_specs *specs = &record->protocol.estimators;
+    for (size_t i = 0; i < record->estimator_count; i++)
+        for (size_t k = 0; k < specs->count; k++)
+            if (text_equal(record->estimators[i].name, specs->items[k].name))
+                estimator_warn_of_namesake(&record->estimators[i], &specs->items[k], folder,
+                                           record->pool, &record->warnings);
+}

@@ -17,4 +17,7 @@ bool estimates_add(struct entry *entry, const struct record *record,
 // Once the last estimate is made: notes any estimator whose files changed on the way.
 void estimates_recheck_files(struct record *record, const struct estimator_specs *specs);
 
+// Warns of each file in `folder` that differs from an estimator's file of the same name.
+void estimates_warn_of_namesakes(struct record *record, const char *folder);
+
 #endif

@@ -5,6 +5,7 @@
 #include "estimator/host/source.h"
 #include "reports/record/file.h"
 #include "rig/run/baseline_run.h"
+#include "rig/run/estimates.h"
 #include "rig/run/preflight.h"
 #include "rig/run/protocol.h"
 #include "rig/ui/message.h"
@@ -43,15 +44,6 @@ static void note_estimators(struct record *record, const struct plan *plan)
         record_add_estimator(record, estimator_source_of(&plan->estimators.items[i], record->pool));
 }
 
-static void warn_of_namesakes(struct record *record, const struct plan *plan)
-{
-    char *folder = path_beside(plan->path, ".");
-    for (size_t i = 0; i < plan->estimators.count; i++)
-        estimator_warn_of_namesake(&plan->estimators.items[i], folder, record->pool,
-                                   &record->warnings);
-    free(folder);
-}
-
 bool run_new_record(struct run *run, struct error *error)
 {
     struct plan *plan = &run->plan;
@@ -69,8 +61,11 @@ bool run_new_record(struct run *run, struct error *error)
 
     note_planned(record, plan, run->options->shard);
     note_estimators(record, plan);
-    if (run->options->overrides.estimators.count == 0)
-        warn_of_namesakes(record, plan);
+    if (run->options->overrides.estimators.count == 0) {
+        char *folder = path_beside(plan->path, ".");
+        estimates_warn_of_namesakes(record, folder);
+        free(folder);
+    }
     if (preflight.waveforms.hex[0])
         record_note_hash(record, HASH_OF_WAVEFORMS, preflight.waveforms.hex);
     const char *phantom = run->rig.phantom.text;

@@ -70,15 +70,8 @@ static void warn_of_device(struct record *record, const struct identity *before)
                 text_equal(before->estimator_files.hex, now.estimator_files.hex) &&
                 text_equal(before->found_files.hex, now.found_files.hex);
     bool named = record->protocol.device.count > 0 && !record->protocol.monitor;
-    if (named && !same && !texts_hold(&record->warnings, warning))
-        texts_add(record->pool, &record->warnings, "%s", warning);
-}
-
-static void warn_of_namesakes(struct record *record)
-{
-    const struct estimator_specs *specs = &record->protocol.estimators;
-    for (size_t i = 0; i < specs->count; i++)
-        estimator_warn_of_namesake(&specs->items[i], ".", record->pool, &record->warnings);
+    if (named && !same)
+        texts_add_once(record->pool, &record->warnings, warning);
 }
 
 static void print_notes(const struct record *record, const struct plan_overrides *overrides)
@@ -185,7 +178,7 @@ bool rescore(struct record *record, const char *folder, const struct plan_overri
     note_provenance(record);
     warn_of_device(record, &before);
     if (overrides->estimators.count == 0)
-        warn_of_namesakes(record);
+        estimates_warn_of_namesakes(record, ".");
     if (!choose_baseline(record, overrides->baseline, error) ||
         !score_all_again(record, folder, error))
         return false;

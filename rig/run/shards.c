@@ -69,8 +69,7 @@ static void take_in_faults(struct record *whole, const struct record *shard)
         *POOL_APPEND(whole->pool, provenance->resumptions, provenance->resumption_count) =
             shard->provenance.resumptions[i];
     for (size_t i = 0; i < shard->warnings.count; i++)
-        if (!texts_hold(&whole->warnings, shard->warnings.items[i]))
-            texts_add(whole->pool, &whole->warnings, "%s", shard->warnings.items[i]);
+        texts_add_once(whole->pool, &whole->warnings, shard->warnings.items[i]);
     for (size_t i = 0; i < whole->estimator_count; i++) // the same list, by their identity
         whole->estimators[i].changed =
             text_or(whole->estimators[i].changed, shard->estimators[i].changed);

@@ -18,7 +18,7 @@ ROWS = {
     "estimator": ["host", "methods", "signal"],
 }
 # Loading a record reads its criteria, whose keys only the table of standards knows.
-UPWARD = {("reports/record/file.c", "reports/score/criteria_keys.h")}
+UPWARD = {("reports/record/file_facts.c", "reports/score/criteria_keys.h")}
 
 JSON_HEADERS = {"jansson.h", "common/json.h", "common/codec.h"}
 # The edges. No other file may include a JSON header, even by way of another header.
@@ -27,6 +27,7 @@ JSON_MODULES = {
     "estimator/host/wire", "rig/ui/live_state",
     "reports/record/file", "reports/record/file_measurement", "reports/record/file_score",
     "reports/record/file_step",
+    "reports/record/file_facts",
 }
 
 
