@@ -34,6 +34,19 @@ static void read_device(struct monitor_plan *monitor, struct section section)
     free(beside);
 }
 
+// The larger of its two limits holds, so the other's default would undo one that is tightened
+// alone.
+static void read_manometer_limits(struct pneumatic_step *step, struct section section)
+{
+    double mmhg = config_added_number(section, "max_error", PLAN_MANOMETER_MMHG, 0, 50);
+    double percent =
+        config_added_number(section, "max_error_percent", PLAN_MANOMETER_PERCENT, 0, 50);
+    double usual_mmhg = percent < PLAN_MANOMETER_PERCENT && percent > 0 ? 0 : PLAN_MANOMETER_MMHG;
+    double usual_percent = mmhg < PLAN_MANOMETER_MMHG && mmhg > 0 ? 0 : PLAN_MANOMETER_PERCENT;
+    step->limit = config_number(section, "max_error", usual_mmhg, 0, 50);
+    step->second_limit = config_number(section, "max_error_percent", usual_percent, 0, 50);
+}
+
 static void read_step(struct pneumatic_step *step, struct section section)
 {
     static const double usual_points[] = {50, 100, 150, 200, PLAN_MANOMETER_TOP_MMHG};
@@ -43,10 +56,10 @@ static void read_step(struct pneumatic_step *step, struct section section)
         .line = section.line};
     switch (step->test) {
     case TEST_MANOMETER:
-        step->limit = config_number(section, "max_error", PLAN_MANOMETER_MMHG, 0, 50);
-        step->second_limit =
-            config_number(section, "max_error_percent", PLAN_MANOMETER_PERCENT, 0, 50);
+        read_manometer_limits(step, section);
         step->mmhg_count = config_numbers(section, "at", step->mmhg, PLAN_MOST_HOLDS, 20, 330);
+        if (!step->mmhg_count && config_has(section, "at"))
+            config_fail(section, "at", "the list is empty; give the pressures, or remove the key");
         if (!step->mmhg_count) {
             memcpy(step->mmhg, usual_points, sizeof usual_points);
             step->mmhg_count = COUNT_OF(usual_points);
@@ -80,7 +93,8 @@ static void read_step(struct pneumatic_step *step, struct section section)
 static void note_other_limit(struct plan *plan, const struct pneumatic_step *manometer,
                              struct section section)
 {
-    if (config_has(section, "max_error") != config_has(section, "max_error_percent"))
+    bool one_stated = config_has(section, "max_error") != config_has(section, "max_error_percent");
+    if (one_stated && manometer->limit > 0 && manometer->second_limit > 0)
         texts_add(plan->pool, &plan->notes,
                   "the manometer may be off by the LARGER of max_error, %g mmHg, and "
                   "max_error_percent, %g; to use one alone, set the other to 0",

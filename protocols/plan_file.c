@@ -34,6 +34,8 @@ static void read_sweep(struct cuff_profile *cuff, struct section section)
         config_fail(section, "top", "must be at least %d above bottom; raise it", LEAST_SWEEP_MMHG);
     if (cuff->kind == PROFILE_STEPPED)
         cuff->step_mmhg = config_number(section, "step", 8, 2, 15);
+    else if (config_has(section, "step"))
+        config_fail(section, "step", "only a stepped sweep has steps; add 'profile: stepped'");
     if (cuff->kind != PROFILE_INFLATE)
         cuff->calibration = config_flag(section, "calibration", false);
 }

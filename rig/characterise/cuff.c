@@ -187,6 +187,9 @@ static bool find_leak(struct characterisation *job, const struct cuff_model *mod
     if (!step_check(job->step, "Cuff leak, mmHg/min", leak, AT_MOST,
                     job->session.most_leak_mmhg_min, 1))
         step_note(job->step, "The cuff leaks; check its hoses, and the seats of the valves.");
+    else if (leak > SESSION_LEAK_MMHG_MIN)
+        step_note(job->step,
+                  "The leak passes only because the session's limit is looser than usual.");
     struct chart *chart = step_chart(job->step, "The sealed cuff", "time, s", "mmHg", true);
     chart_thinned_series(chart, SERIES_LINE, "measured", NULL, TICK_S, cuff + span.from,
                          span_length(span));

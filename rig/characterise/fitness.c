@@ -88,7 +88,7 @@ static const char *fitness_text(const struct characterisation *job, bool checks_
     if (job->judged)
         return "FIT: the envelope has a peak at every pressure tried, pulses are "
                "tracked under a sweep, and every check was met.";
-    return "Every check was met. Whether a monitor can read this phantom was not "
+    return "No check failed. Whether a monitor can read this phantom was not "
            "tested: that is the envelope step.";
 }
 

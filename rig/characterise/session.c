@@ -8,7 +8,6 @@
 #include <stdint.h>
 #include <string.h>
 
-#define USUAL_LEAK_MMHG_MIN 6.0 // as for a monitor
 #define USUAL_DRIFT_PERCENT 10.0
 #define STEPS_WITH_KEYS                                                                            \
     (STEP_BIT(STEP_CALIBRATION) | STEP_BIT(STEP_TONOMETER) | STEP_BIT(STEP_CUFF) |                 \
@@ -73,7 +72,7 @@ static void read_cuff(struct session *session, struct section section)
     session->cuff_volume_ml = config_number(section, "volume_ml", NO_DEFAULT, 20, 2000);
     session->cuff_pump_ml_s = config_number(section, "pump_ml_s", NO_DEFAULT, 0.1, 200);
     session->most_leak_mmhg_min =
-        config_number(section, "max_leak_mmhg_min", USUAL_LEAK_MMHG_MIN, 0, 600);
+        config_number(section, "max_leak_mmhg_min", SESSION_LEAK_MMHG_MIN, 0, 600);
     if (!isnan(session->cuff_volume_ml) && !isnan(session->cuff_pump_ml_s))
         config_fail(section, "pump_ml_s",
                     "either this or volume_ml determines the other; give one");
@@ -104,7 +103,7 @@ static void demand_steps(struct session *session, struct section root)
         session->steps |= STEP_BIT(STEP_DRIFT);
         session->demanded |= STEP_BIT(STEP_DRIFT);
     }
-    if (session->most_leak_mmhg_min >= USUAL_LEAK_MMHG_MIN)
+    if (session->most_leak_mmhg_min >= SESSION_LEAK_MMHG_MIN)
         return;
     session->demanded |= STEP_BIT(STEP_CUFF);
     if (!session_has_step(session, STEP_CUFF))

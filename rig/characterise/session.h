@@ -5,6 +5,8 @@
 #include "common/channel.h"
 #include "common/config.h"
 
+#define SESSION_LEAK_MMHG_MIN 6.0 // the usual limit, as for a monitor
+
 enum session_step {
     STEP_CALIBRATION,
     STEP_TONOMETER,

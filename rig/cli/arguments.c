@@ -82,6 +82,10 @@ static bool add_parameter(struct estimator_spec *spec, const char *text, struct 
         return FAIL(error, "write KEY=VALUE");
     struct named_value parameter = {.name = pool_printf(pool, "%.*s", (int)equals, text),
                                     .text = pool_text(pool, text + equals + 1)};
+    if (named_values_find(&spec->parameters, parameter.name))
+        message_note(pool_printf(pool,
+                                 "the parameter %s is given twice, so its first value is NOT used",
+                                 parameter.name));
     named_values_set(pool, &spec->parameters, parameter);
     return true;
 }

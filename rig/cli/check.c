@@ -84,6 +84,7 @@ static bool get_models(struct phantom *phantom, const struct plan *plan, const s
 static bool check_on_rig(struct plan *plan, const struct rig *rig, const char *rig_name,
                          struct error *error)
 {
+    protocol_print_notes(plan);
     struct preflight preflight = {.pool = plan->pool};
     bool fits = preflight_check(plan, rig, &preflight, error);
     for (size_t i = 0; i < preflight.warnings.count; i++)

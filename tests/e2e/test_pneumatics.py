@@ -56,3 +56,12 @@ class Conditions(Case):
             results = self.run_protocol(TWO + "monitor: {}\n", "--jobs", 1, rig=rig, out=fault, code=3)
             self.assertIn(reason, results["measurements"][-1]["reason"])
             self.assertEqual(results["scores"]["monitor"]["refused"], 0)
+
+    def test_nor_does_a_cuff_that_comes_loose_in_its_last_cycle(self):
+        self.write("models.yaml", MODELS)
+        one = "format: 1\nmonitor: {}\nrepeats: 1\nsubjects: [{sbp: 120, dbp: 80}]\n"
+        for at_s in 20, 30, 40, 45:  # from inflation to just above DBP
+            with self.subTest(at_s=at_s):
+                rig = f"phantom: models.yaml\ntwin: {{faults: [{{kind: loose-cuff, at_s: {at_s}}}]}}\n"
+                results = self.run_protocol(one, rig=rig, out=f"out{at_s}", code=3)
+                self.assertIn("loose cuff", results["measurements"][-1]["reason"])

@@ -92,6 +92,12 @@ class Slips(Case):
         for keys, noted in ("", True), (", max_error_percent: 0", False):
             self.said(manometer % keys)
             self.assertEqual("LARGER of" in self.last.stderr, noted)
+        tight = "format: 1\nmonitor: {}\npneumatics: [{test: manometer, at: [250], %s}]\n"
+        for keys, limit in ("max_error: 2", 2), ("max_error_percent: 1", 2.5):
+            self.count += 1
+            check = self.run_protocol(tight % keys, out=f"out{self.count}", code=(0, 1))["steps"][0]["checks"][0]
+            self.assertAlmostEqual(check["limit"], limit, delta=0.1)
+        self.assertIn("list is empty", self.pulserig("check", self.write("p.yaml", tight.replace("250", "") % ""), code=2).stderr)
         self.said(ALIKE + "monitor: {}\npneumatics:\n", code=(0, 1))
         self.assertIn("NO pneumatic test", self.last.stderr)
 
@@ -104,6 +110,8 @@ class Slips(Case):
     def test_a_flag_that_is_given_twice(self):
         done = self.pulserig("check", "demo", "--rig", "missing.yaml", "--rig", "realistic-twin")
         self.assertIn("missing.yaml is NOT used", done.stderr)
+        self.said(ALIKE, "--estimator", "max-slope", "--parameter", "smoothing_mmhg=2", "--parameter", "smoothing_mmhg=7")
+        self.assertIn("smoothing_mmhg is given twice", self.last.stderr)
 
     def test_a_calibration_that_only_rises(self):
         self.write("up.csv", "reference,shown\n50,50.1\n100,100.2\n150,150.1\n200,200.3\n")
