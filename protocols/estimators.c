@@ -132,6 +132,11 @@ void estimators_note_replaced(const struct estimator_specs *before,
                       was->name);
             continue;
         }
+        if (now->time_limit_s > was->time_limit_s || now->memory_limit_mb > was->memory_limit_mb)
+            texts_add(pool, notes,
+                      "%s runs WITHOUT the protocol's limits of %g s and %g MB; to keep them, "
+                      "change the protocol's entry and leave out --estimator",
+                      was->name, was->time_limit_s, was->memory_limit_mb);
         for (size_t k = 0; k < was->parameters.count; k++) {
             const char *key = was->parameters.items[k].name;
             if (!named_values_find(&now->parameters, key))

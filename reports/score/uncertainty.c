@@ -10,7 +10,9 @@
 #define COVERAGE 2.0 // standard deviations in a half-width
 // The correction goes as 1 / frequency^2, so this allows for a frequency that is 5 % off.
 #define CORRECTION_DOUBT_SHARE 0.1
-#define USUAL_TEST_MMHG 200.0 // at which a gain error counts, in a run that plays no subject
+// A gain error counts at the highest SBP, or else at these.
+#define USUAL_TEST_MMHG 200.0 // for the cuff's sensor, in a run with pneumatic tests
+#define LOW_SBP_MMHG 100.0    // until a subject has been played
 
 const char *const uncertainty_part_names[UNCERTAINTY_PART_COUNT] = {
     [UNCERTAINTY_CALIBRATION] = "calibration",
@@ -78,7 +80,7 @@ static struct observations observe(const struct record *record, struct pool *poo
 //   s = 1: g        stated: |1 / s - 1| - g        not stated: |s - 1| + g
 static struct contribution of_simulated_sensor(const struct record *record,
                                                const struct calibration_facts *calibration,
-                                               const struct observations *seen, struct pool *pool)
+                                               double at_mmhg, struct pool *pool)
 {
     double percent = fmax(record->rig.twin_gain_error_percent, 0);
     double slope_percent = fmax(100 * fabs(calibration->slope - 1), 0); // 0 without a slope
@@ -88,7 +90,6 @@ static struct contribution of_simulated_sensor(const struct record *record,
         percent += slope_percent;
     if (percent <= 0)
         return established(0, "the simulated sensor has no gain error");
-    double at_mmhg = isnan(seen->highest_sbp_mmhg) ? USUAL_TEST_MMHG : seen->highest_sbp_mmhg;
     const char *cause = "an uncalibrated gain error";
     if (slope_percent > 0)
         cause = "a slope under daq.calibration that leaves the simulated sensor an error";
@@ -128,8 +129,11 @@ static struct contribution of_calibration(const struct record *record, enum chan
     struct contribution stated = of_stated_calibration(record, calibration, pool);
     if (!record->simulated)
         return stated;
+    double at_mmhg = isnan(seen->highest_sbp_mmhg) ? LOW_SBP_MMHG : seen->highest_sbp_mmhg;
+    if (channel == CHANNEL_CUFF && record->planned_steps > 0)
+        at_mmhg = fmax(at_mmhg, USUAL_TEST_MMHG);
     // Nothing that is said of a simulated sensor makes it better than it is.
-    struct contribution known = of_simulated_sensor(record, calibration, seen, pool);
+    struct contribution known = of_simulated_sensor(record, calibration, at_mmhg, pool);
     bool unstated = !calibration->date && isnan(stated.mmhg);
     if (unstated || known.mmhg > fmax(stated.mmhg, 0))
         return known;

@@ -2,6 +2,7 @@
 #include "rig/cli/score.h"
 
 #include "common/memory.h"
+#include "common/text.h"
 #include "reports/record/file.h"
 #include "reports/record/table_of_pairs.h"
 #include "rig/run/baseline_run.h"
@@ -61,12 +62,26 @@ static bool take_table(struct record *record, const struct arguments *arguments,
     return taken;
 }
 
+static void warn_of_unjudged(struct record *record, const struct plan *plan)
+{
+    const char *judged = record->estimators[0].name;
+    for (size_t i = 0; i < plan->estimators.count; i++) {
+        const struct estimator_spec *spec = &plan->estimators.items[i];
+        if (estimator_is_outside(spec) && !text_equal(spec->name, judged))
+            texts_add(record->pool, &record->warnings,
+                      "the protocol's estimator %s is NOT run; what is judged is the table's %s",
+                      spec->name, judged);
+    }
+}
+
 static bool fill_record(struct record *record, const struct arguments *arguments,
                         struct error *error)
 {
     struct plan plan;
     bool filled = load_plan(&plan, &arguments->run, error) && take_criteria(record, &plan, error) &&
                   take_table(record, arguments, error);
+    if (filled)
+        warn_of_unjudged(record, &plan);
     if (filled && plan.baseline)
         filled = baseline_run_attach(record, plan.baseline, error);
     plan_free(&plan);

@@ -1,7 +1,6 @@
 // Each test starts the monitor, confirms that it ran a whole cycle, and checks one figure of that.
 #include "rig/run/pneumatic_cycle.h"
 
-#include "common/random.h"
 #include "common/series.h"
 #include "common/units.h"
 #include "rig/device/monitor.h"
@@ -93,17 +92,6 @@ static double inflated_s(const struct trial *trial)
     return seconds;
 }
 
-static bool confirm_pump_off(struct trial *trial, struct error *error)
-{
-    const char *doubt;
-    uint64_t seed = random_derive(trial->run->plan.seed, trial->step->name, trial->acquisitions++);
-    if (!monitor_doubt_pump(trial->run, seed, &doubt, error))
-        return false;
-    if (doubt)
-        trial_fail_rig(trial, "%s", doubt);
-    return true;
-}
-
 bool test_time_inflated(struct trial *trial, struct error *error)
 {
     double limit_s = trial->plan->limit;
@@ -127,7 +115,7 @@ bool test_time_inflated(struct trial *trial, struct error *error)
         confirm_whole_cycle(trial);
         if (!trial_confirm_tight(trial, error))
             return false;
-    } else if (!confirm_pump_off(trial, error)) {
+    } else if (!trial_confirm_pump_off(trial, error)) {
         return false;
     }
     trial_check(trial, inflated);

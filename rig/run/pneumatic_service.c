@@ -300,9 +300,13 @@ bool test_exhaust(struct trial *trial, struct error *error)
         .decimals = 1,
         .loosened = plan->limit > PLAN_EXHAUST_S || plan->mmhg[0] < PLAN_EXHAUST_FROM_MMHG,
     };
-    // A loose cuff only hastens the fall, so a failure stands without this.
-    if (trial_meets(trial, exhaust) && !trial_confirm_tight(trial, error))
+    // A loose cuff can only hasten the fall, and a pump that stays on can only slow it.
+    if (trial_meets(trial, exhaust)) {
+        if (!trial_confirm_tight(trial, error))
+            return false;
+    } else if (!trial_confirm_pump_off(trial, error)) {
         return false;
+    }
     trial_check(trial, exhaust);
     return true;
 }

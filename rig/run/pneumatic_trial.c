@@ -5,6 +5,7 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "rig/device/monitor.h"
+#include "rig/run/monitor_doubt.h"
 #include "rig/store/recordings.h"
 
 #include <stdarg.h>
@@ -184,6 +185,17 @@ bool trial_confirm_tight(struct trial *trial, struct error *error)
     if (trial->in_service)
         return true;
     return monitor_set_service(monitor, bench, false, error);
+}
+
+bool trial_confirm_pump_off(struct trial *trial, struct error *error)
+{
+    const char *doubt;
+    uint64_t seed = random_derive(trial->run->plan.seed, trial->step->name, trial->acquisitions++);
+    if (!monitor_doubt_pump(trial->run, seed, &doubt, error))
+        return false;
+    if (doubt)
+        trial_fail_rig(trial, "%s", doubt);
+    return true;
 }
 
 bool trial_meets(const struct trial *trial, struct comparison comparison)

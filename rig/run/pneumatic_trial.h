@@ -51,6 +51,8 @@ void trial_fail_rig(struct trial *trial, const char *format, ...) PRINTF_LIKE(2)
 // A cuff that has come loose looks like a monitor that vents. So this inflates the cuff again, and
 // fails the rig unless it holds. It replaces the latest acquisition.
 bool trial_confirm_tight(struct trial *trial, struct error *error);
+// And the rig's own air pump, stuck on, looks like a monitor that will not empty the cuff.
+bool trial_confirm_pump_off(struct trial *trial, struct error *error);
 // Whether the check would pass.
 bool trial_meets(const struct trial *trial, struct comparison comparison);
 // Names the standards, unless the limit is loosened. Adds nothing after a failure of the rig.

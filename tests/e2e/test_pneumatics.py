@@ -65,3 +65,16 @@ class Conditions(Case):
                 rig = f"phantom: models.yaml\ntwin: {{faults: [{{kind: loose-cuff, at_s: {at_s}}}]}}\n"
                 results = self.run_protocol(one, rig=rig, out=f"out{at_s}", code=3)
                 self.assertIn("loose cuff", results["measurements"][-1]["reason"])
+
+    def test_a_pump_that_sticks_on_does_not_fail_the_exhaust(self):
+        codes = set()
+        for at_s in range(20, 29):  # about the release
+            self.trial("rapid-exhaust", f"faults: [{{kind: cuff-pump-stuck, at_s: {at_s}}}]", (0, 3))
+            codes.add(self.last.returncode)
+        self.assertIn(3, codes)
+        self.trial("rapid-exhaust", "monitor: {defects: [slow-exhaust]}", 1)
+
+    def test_the_cuff_sensors_error_counts_at_the_tests_pressure(self):
+        protocol = "format: 1\nmonitor: {}\nrepeats: 1\nsubjects: [{sbp: 100, dbp: 60}]\npneumatics: [{test: leak}]\n"
+        self.run_protocol(protocol, rig="twin: {sensors: {gain_error_percent: 1.2}}\n", code=3)
+        self.assertIn("at 200 mmHg", " ".join(self.last.stdout.split()))

@@ -87,6 +87,16 @@ class Slips(Case):
             self.assertIn("WITHOUT the protocol's systolic_ratio", noted)
         self.assertIn("no parameter file is read again", self.pulserig("rescore", "out1", "--out", "same", code=(0, 1)).stderr)
 
+    def test_a_protocols_own_estimator_that_is_run_otherwise_or_not_at_all(self):
+        self.write("mine.sh", ANSWER)
+        limited = ALIKE + "estimators: [{use: 'exec:sh mine.sh', time_limit_s: 5}]\n"
+        self.said(limited, "--estimator", "exec:sh mine.sh")
+        self.assertIn("WITHOUT the protocol's limits of 5 s", self.last.stderr)
+        self.said(limited, "--estimator", "robust")
+        for table, noted in ("out1", False), ("out2", True):
+            done = self.pulserig("score", table + "/measurements.csv", "--protocol", "p.yaml")
+            self.assertEqual("mine is NOT run" in " ".join(done.stdout.split()), noted)
+
     def test_pneumatic_tests_that_ask_less_than_they_seem_to(self):
         manometer = "format: 1\nmonitor: {}\npneumatics: [{test: manometer, at: [250], max_error: 3%s}]\n"
         for keys, noted in ("", True), (", max_error_percent: 0", False):
