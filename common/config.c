@@ -270,6 +270,13 @@ int config_choice(struct section section, const char *key, const char *const nam
     return choice_in(section, key, config_text(section, key, names[fallback]), names);
 }
 
+int config_added_choice(struct section section, const char *key, const char *const names[])
+{
+    if (!config_has(section, key))
+        return 0;
+    return config_choice(section, key, names, 0);
+}
+
 // ---- Lists ----
 
 size_t config_count(struct section section, const char *key, size_t most)
@@ -338,6 +345,20 @@ size_t config_numbers(struct section section, const char *key, double *values, s
         settings_append_exact(section.used, key, values[i]);
     }
     return count;
+}
+
+struct bounds config_bounds(struct section section, const char *key, struct bounds fallback,
+                            double low, double high)
+{
+    if (!config_has(section, key))
+        return fallback;
+    double values[2] = {low, low};
+    size_t count = config_numbers(section, key, values, 2, low, high);
+    if (count == 1)
+        values[1] = values[0];
+    if (count == 0 || values[1] < values[0])
+        config_fail(section, key, "give one number, or two as [LOW, HIGH]");
+    return (struct bounds){.low = values[0], .high = values[1]};
 }
 
 // ---- Keys of the user's own ----

@@ -21,6 +21,10 @@ struct section {
     struct settings *used; // the values in use, with defaults filled in
 };
 
+struct bounds {
+    double low, high;
+};
+
 enum config_shape { CONFIG_ABSENT, CONFIG_SCALAR, CONFIG_LIST, CONFIG_MAPPING };
 
 // The top mapping, with its `format` checked.
@@ -51,6 +55,9 @@ const char *config_path(struct section section, const char *key);
 // An index into the NULL-ended `names`. A negative fallback makes the key required.
 int config_choice(struct section section, const char *key, const char *const names[], int fallback);
 
+// As config_added_number() is to config_number(). The fallback is the first name.
+int config_added_choice(struct section section, const char *key, const char *const names[]);
+
 // Lists. A single value counts as a list of one.
 size_t config_count(struct section section, const char *key, size_t most);
 struct section config_item(struct section section, const char *key, size_t index);
@@ -61,6 +68,9 @@ unsigned config_choices(struct section section, const char *key, const char *con
                         unsigned fallback);
 size_t config_numbers(struct section section, const char *key, double *values, size_t most,
                       double low, double high);
+// One number, or [LOW, HIGH]. The fallback is not written out.
+struct bounds config_bounds(struct section section, const char *key, struct bounds fallback,
+                            double low, double high);
 // Accepts any keys whose values are text, numbers or lists of them; all come back as text.
 struct named_values config_free_form(struct section section, struct pool *pool);
 

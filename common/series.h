@@ -4,6 +4,16 @@
 
 #include <stddef.h>
 
+// The indexes from `from` up to, but not including, `to`.
+struct span {
+    size_t from, to;
+};
+
+static inline size_t span_length(struct span span)
+{
+    return span.to - span.from;
+}
+
 double *series_new(size_t count) __attribute__((returns_nonnull));
 double *series_copy(const double *values, size_t count) __attribute__((returns_nonnull));
 

@@ -19,6 +19,7 @@ struct signal {
 struct recording {
     struct signal *signals;
     size_t count;
+    bool idealised; // pulserig made it, of a subject that was not `physiology: people`
     char note[200]; // what the reader did that the user should know
 };
 

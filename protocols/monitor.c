@@ -5,7 +5,9 @@
 #include "common/memory.h"
 #include "common/text.h"
 
-#include <string.h>
+#include <stdlib.h>
+
+enum { MANOMETER_POINTS = 5 }; // evenly spaced, unless the protocol lists them
 
 static void read_device(struct monitor_plan *monitor, struct section section)
 {
@@ -47,9 +49,23 @@ static void read_manometer_limits(struct pneumatic_step *step, struct section se
     step->second_limit = config_number(section, "max_error_percent", usual_percent, 0, 50);
 }
 
-static void read_step(struct pneumatic_step *step, struct section section)
+static void read_manometer_points(struct pneumatic_step *step, struct section section,
+                                  double top_mmhg)
 {
-    static const double usual_points[] = {50, 100, 150, 200, PLAN_MANOMETER_TOP_MMHG};
+    step->mmhg_count = config_numbers(section, "at", step->mmhg, PLAN_MOST_HOLDS, 20, 330);
+    if (step->mmhg_count > 0)
+        return;
+    if (config_has(section, "at"))
+        config_fail(section, "at", "the list is empty; give the pressures, or remove the key");
+    step->mmhg_count = MANOMETER_POINTS;
+    for (size_t i = 0; i < MANOMETER_POINTS; i++)
+        step->mmhg[i] = top_mmhg * (double)(i + 1) / MANOMETER_POINTS;
+    settings_put_numbers(section.used, "at", step->mmhg, step->mmhg_count);
+}
+
+static void read_step(struct pneumatic_step *step, struct section section,
+                      const struct pneumatic_limits *usual)
+{
     *step = (struct pneumatic_step){
         .test = (enum pneumatic_test)config_choice(section, "test", pneumatic_test_names, -1),
         .mmhg_count = 1,
@@ -57,18 +73,11 @@ static void read_step(struct pneumatic_step *step, struct section section)
     switch (step->test) {
     case TEST_MANOMETER:
         read_manometer_limits(step, section);
-        step->mmhg_count = config_numbers(section, "at", step->mmhg, PLAN_MOST_HOLDS, 20, 330);
-        if (!step->mmhg_count && config_has(section, "at"))
-            config_fail(section, "at", "the list is empty; give the pressures, or remove the key");
-        if (!step->mmhg_count) {
-            memcpy(step->mmhg, usual_points, sizeof usual_points);
-            step->mmhg_count = COUNT_OF(usual_points);
-            settings_put_numbers(section.used, "at", step->mmhg, step->mmhg_count);
-        }
+        read_manometer_points(step, section, usual->manometer_top_mmhg);
         break;
     case TEST_LEAK:
         step->limit = config_number(section, "max_mmhg_min", PLAN_LEAK_MMHG_MIN, 0, 600);
-        step->mmhg[0] = config_number(section, "at", PLAN_LEAK_AT_MMHG, 20, 330);
+        step->mmhg[0] = config_number(section, "at", usual->leak_at_mmhg, 20, 330);
         step->duration_s = config_number(section, "duration_s", 60, 5, 150);
         break;
     case TEST_DEFLATION_RATE:
@@ -77,16 +86,16 @@ static void read_step(struct pneumatic_step *step, struct section section)
             config_number(section, "max_mmhg_s", PLAN_FASTEST_MMHG_S, step->second_limit, 50);
         break;
     case TEST_EXHAUST:
-        step->limit = config_number(section, "max_s", PLAN_EXHAUST_S, 0.1, 60);
-        step->mmhg[0] = config_number(section, "from", PLAN_EXHAUST_FROM_MMHG, 50, 330);
+        step->limit = config_number(section, "max_s", usual->exhaust_s, 0.1, 60);
+        step->mmhg[0] = config_number(section, "from", usual->exhaust_from_mmhg, 50, 330);
         break;
     case TEST_CUT_OFF:
-        step->limit = config_number(section, "max", PLAN_CUT_OFF_MMHG, 50, 330);
+        step->limit = config_number(section, "max", usual->cut_off_mmhg, 50, 330);
         step->mmhg[0] = step->limit;
         break;
     case TEST_TIME_INFLATED:
     default:
-        step->limit = config_number(section, "max_s", PLAN_INFLATED_S, 10, 600);
+        step->limit = config_number(section, "max_s", usual->inflated_s, 10, 600);
     }
 }
 
@@ -112,7 +121,7 @@ void read_monitor(struct plan *plan, struct section root)
     plan->pneumatic_count = config_count(root, "pneumatics", COUNT_OF(plan->pneumatics));
     for (size_t i = 0; i < plan->pneumatic_count; i++) {
         struct section section = config_item(root, "pneumatics", i);
-        read_step(&plan->pneumatics[i], section);
+        read_step(&plan->pneumatics[i], section, &plan->population->limits);
         if (plan->pneumatics[i].test == TEST_MANOMETER)
             note_other_limit(plan, &plan->pneumatics[i], section);
     }

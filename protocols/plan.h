@@ -5,6 +5,7 @@
 #include "common/estimator_spec.h"
 #include "common/settings.h"
 #include "common/subject.h"
+#include "protocols/population.h"
 
 enum { PLAN_MOST_SUBJECTS = 100000, PLAN_MOST_MEASUREMENTS = 300000, PLAN_MOST_HOLDS = 32 };
 
@@ -15,27 +16,40 @@ struct source_file {
     double start_s, duration_s, rate_hz, scale, offset;
 };
 
+enum limb_site { LIMB_UPPER_ARM, LIMB_WRIST, LIMB_THIGH };
+
 struct subject {
     char id[128];
     char stem[64];         // the id, made safe for a file's name
     const char *condition; // a label by which errors are grouped
     struct pulse pulse;
     struct source_file waveform, oscillations;
-    struct arm arm;  // its hold-down is relative to the mean pressure
-    char digest[17]; // of all that is played for it; empty until its files have been read
+    enum limb_site limb;
+    double limb_cm, pulse_volume; // NaN for the rig's own
+    struct arm arm;               // its hold-down is relative to the mean pressure
+    char digest[17];       // of all that is played for it; empty until its files have been read
+    size_t highest_repeat; // whose pressure is highest; known with the digest
     size_t line;
 };
 
-enum profile_kind { PROFILE_DEFLATE, PROFILE_STEPPED, PROFILE_INFLATE, PROFILE_HOLD };
+enum profile_kind {
+    PROFILE_DEFLATE,
+    PROFILE_STEPPED,
+    PROFILE_INFLATE,
+    PROFILE_HOLD,
+    PROFILE_PASSIVE
+};
 
-#define PLAN_RATE_MMHG_S 3.0 // the default, and the usual rate of a measurement
-#define PLAN_BREATHS_PER_MIN 15.0
+#define PLAN_RATE_MMHG_S 3.0     // the default, and the usual rate of a measurement
+#define PLAN_LEAST_SWEEP_MMHG 40 // any less could not span a pulse
 #define PLAN_WAVEFORM_S 240.0
 
 struct cuff_profile {
     enum profile_kind kind;
     double rate_mmhg_s, step_mmhg;
     double top_mmhg, bottom_mmhg; // NaN until chosen for the whole protocol
+    // Within those two, each measurement's own margins are drawn from these. NaN for none.
+    struct bounds above_sbp_mmhg, below_dbp_mmhg;
     double holds_mmhg[PLAN_MOST_HOLDS], hold_s;
     size_t hold_count;
     double rest_s;
@@ -45,6 +59,9 @@ struct cuff_profile {
 
 // Of its sweep or of its holds.
 double cuff_profile_highest_mmhg(const struct cuff_profile *profile);
+// With the top and the bottom of one measurement.
+struct cuff_profile cuff_profile_for(const struct cuff_profile *profile, double sbp, double dbp,
+                                     uint64_t seed);
 
 #define PLAN_TRACKING_MMHG 1.5      // the default limit, RMS and in SBP and DBP
 #define PLAN_CUFF_RATE_PERCENT 20.0 // the default limit: 2.4 to 3.6 mmHg/s at the usual 3
@@ -83,16 +100,11 @@ enum pneumatic_test {
 };
 extern const char *const pneumatic_test_names[PNEUMATIC_TEST_COUNT + 1];
 
-// The defaults, as commonly quoted from IEC 80601-2-30 and OIML R 149.
+// The defaults, as commonly quoted from IEC 80601-2-30 and OIML R 149. Those that differ for
+// neonates are in struct pneumatic_limits.
 #define PLAN_MANOMETER_MMHG 3.0
 #define PLAN_MANOMETER_PERCENT 2.0
-#define PLAN_MANOMETER_TOP_MMHG 250.0
 #define PLAN_LEAK_MMHG_MIN 6.0
-#define PLAN_LEAK_AT_MMHG 200.0
-#define PLAN_EXHAUST_S 10.0
-#define PLAN_EXHAUST_FROM_MMHG 260.0
-#define PLAN_CUT_OFF_MMHG 300.0
-#define PLAN_INFLATED_S 180.0
 // Those of the deflation rate are only custom: a third either side of the usual 3 mmHg/s.
 #define PLAN_SLOWEST_MMHG_S 2.0
 #define PLAN_FASTEST_MMHG_S 4.0
@@ -116,9 +128,13 @@ struct plan {
     struct texts notes;
     const char *path, *name;
     unsigned seed, repeats;
+    bool people; // and not ideal subjects
+    const struct population *population;
+    struct arm usual_arm; // on which the twin is identified, and a monitor's pneumatics are tested
     struct estimator_specs estimators;
     struct subject *subjects;
     size_t subject_count;
+    double peak_mmhg; // the highest pressure in any waveform; 0 until they have been made
     struct cuff_profile cuff;
     bool open_loop;
     struct tracking_limits tracking;

@@ -8,11 +8,11 @@
 #include "common/text.h"
 #include "protocols/cohort.h"
 #include "protocols/monitor.h"
+#include "protocols/person.h"
 #include "protocols/subjects.h"
 
 #include <stdlib.h>
 
-#define LEAST_SWEEP_MMHG 40 // any less could not span a pulse
 #define LOOSEST_TRACKING_MMHG 100
 #define MOST_INSTRUMENTS 50 // a page of the report
 
@@ -28,10 +28,13 @@ static void read_holds(struct cuff_profile *cuff, struct section section)
 static void read_sweep(struct cuff_profile *cuff, struct section section)
 {
     cuff->rate_mmhg_s = config_number(section, "rate_mmhg_s", PLAN_RATE_MMHG_S, 1, 12);
-    cuff->top_mmhg = config_number(section, "top", NO_DEFAULT, 60, 330);
-    cuff->bottom_mmhg = config_number(section, "bottom", NO_DEFAULT, 10, 150);
-    if (cuff->top_mmhg < cuff->bottom_mmhg + LEAST_SWEEP_MMHG)
-        config_fail(section, "top", "must be at least %d above bottom; raise it", LEAST_SWEEP_MMHG);
+    cuff->top_mmhg = config_number(section, "top", NO_DEFAULT, 45, 380);
+    cuff->bottom_mmhg = config_number(section, "bottom", NO_DEFAULT, 5, 250);
+    cuff->above_sbp_mmhg = config_bounds(section, "above_sbp", cuff->above_sbp_mmhg, 0, 150);
+    cuff->below_dbp_mmhg = config_bounds(section, "below_dbp", cuff->below_dbp_mmhg, 0, 150);
+    if (cuff->top_mmhg < cuff->bottom_mmhg + PLAN_LEAST_SWEEP_MMHG)
+        config_fail(section, "top", "must be at least %d above bottom; raise it",
+                    PLAN_LEAST_SWEEP_MMHG);
     if (cuff->kind == PROFILE_STEPPED)
         cuff->step_mmhg = config_number(section, "step", 8, 2, 15);
     else if (config_has(section, "step"))
@@ -42,8 +45,12 @@ static void read_sweep(struct cuff_profile *cuff, struct section section)
 
 static void read_cuff(struct cuff_profile *cuff, struct section section)
 {
-    static const char *const kinds[] = {"deflate", "stepped", "inflate", "hold", NULL};
-    *cuff = (struct cuff_profile){.top_mmhg = NAN, .bottom_mmhg = NAN, .line = section.line};
+    static const char *const kinds[] = {"deflate", "stepped", "inflate", "hold", "passive", NULL};
+    *cuff = (struct cuff_profile){.top_mmhg = NAN,
+                                  .bottom_mmhg = NAN,
+                                  .above_sbp_mmhg = {NAN, NAN},
+                                  .below_dbp_mmhg = {NAN, NAN},
+                                  .line = section.line};
     cuff->kind = (enum profile_kind)config_choice(section, "profile", kinds, PROFILE_DEFLATE);
     cuff->rest_s = config_number(section, "rest_s", 2, 0, 600);
     if (cuff->kind == PROFILE_HOLD)
@@ -180,7 +187,7 @@ static void choose_estimators(struct plan *plan, struct section root,
     estimator_specs_put(root.used, &plan->estimators);
 }
 
-static void read_population(struct plan *plan, struct section root, bool criteria_only)
+static void read_everyone(struct plan *plan, struct section root, bool criteria_only)
 {
     if (!config_has(root, "cohort") && plan->pneumatic_count == 0 && !criteria_only)
         config_require(root, "subjects");
@@ -222,12 +229,17 @@ static void check_judged(const struct plan *plan, struct section root, bool has_
 bool plan_read(struct plan *plan, struct config *config, const struct plan_overrides *overrides,
                struct plan_checkers checkers, struct error *error)
 {
+    enum { IDEAL, PEOPLE };
+    static const char *const physiologies[] = {[IDEAL] = "ideal", [PEOPLE] = "people", NULL};
     struct section root = config_root(config);
     *plan = (struct plan){.pool = pool_new(), .used = settings_share(root.used)};
     plan->path = pool_text(plan->pool, config_name(root));
 
     read_heading(plan, root, overrides);
+    plan->people = config_added_choice(root, "physiology", physiologies) == PEOPLE;
+    plan->population = read_population(root);
     read_monitor(plan, root);
+    plan->usual_arm = person_usual_arm(plan);
     choose_estimators(plan, root, overrides, checkers.estimator);
     plan->repeats = config_whole(root, "repeats", 3, 1, 1000);
     read_cuff(&plan->cuff, config_section(root, "cuff"));
@@ -235,7 +247,7 @@ bool plan_read(struct plan *plan, struct config *config, const struct plan_overr
     read_recording(plan, config_section(root, "recording"), overrides->keep);
     bool has_criteria = checkers.criteria(config_section(root, "criteria"));
     read_baseline(plan, config_section(root, "baseline"), overrides->baseline);
-    read_population(plan, root, overrides->criteria_only);
+    read_everyone(plan, root, overrides->criteria_only);
     if (!overrides->criteria_only)
         check_judged(plan, root, has_criteria);
 

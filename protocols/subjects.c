@@ -6,6 +6,8 @@
 #include "common/name_index.h"
 #include "common/random.h"
 #include "common/text.h"
+#include "protocols/changes.h"
+#include "protocols/person.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -34,7 +36,7 @@ static void make_stem(struct subject *subject)
                  hash_bytes(subject->id, strlen(subject->id)).hex);
 }
 
-struct subject *plan_add_subject(struct plan *plan, const struct subject *subject, const char *id)
+void plan_add_subject(struct plan *plan, const struct subject *subject, const char *id)
 {
     struct subject *added = POOL_APPEND(plan->pool, plan->subjects, plan->subject_count);
     *added = *subject;
@@ -43,7 +45,7 @@ struct subject *plan_add_subject(struct plan *plan, const struct subject *subjec
     added->arm.seed = random_derive(plan->seed, id, 0);
     if (added->arm.motion.kind != MOTION_NONE)
         plan->channels |= PIEZO_CHANNELS;
-    return added;
+    person_complete(plan, added);
 }
 
 static void read_motion(struct motion *motion, struct section section)
@@ -68,17 +70,28 @@ static const char *usual_condition(const struct subject *subject)
     return "rest";
 }
 
-void read_conditions(struct subject *subject, struct section section)
+// A person's are left NaN, to be drawn.
+static void read_rhythm(const struct plan *plan, struct pulse *pulse, struct section section)
 {
-    struct pulse *pulse = &subject->pulse;
-    if (!subject->waveform.path && !subject->oscillations.path) {
-        pulse->breathing_mmhg = config_number(section, "breathing", 0, 0, 40);
-        pulse->breaths_per_min =
-            config_number(section, "breaths_per_min", PLAN_BREATHS_PER_MIN, 4, 40);
-        pulse->variation_percent = config_number(section, "variation_percent", 0, 0, 20);
-        pulse->ectopic_percent = config_number(section, "ectopic_percent", 0, 0, 50);
-        pulse->fibrillation = config_flag(section, "fibrillation", false);
+    double none = 0;
+    double breaths_per_min = plan->population->breaths_per_min;
+    if (plan->people) {
+        none = NO_DEFAULT;
+        breaths_per_min = NO_DEFAULT;
     }
+    pulse->breathing_mmhg = config_number(section, "breathing", none, 0, 40);
+    pulse->breaths_per_min = config_number(section, "breaths_per_min", breaths_per_min, 4, 80);
+    pulse->variation_percent = config_number(section, "variation_percent", none, 0, 20);
+    pulse->ectopic_percent = config_number(section, "ectopic_percent", 0, 0, 50);
+    pulse->fibrillation = config_flag(section, "fibrillation", false);
+}
+
+void read_conditions(const struct plan *plan, struct subject *subject, struct section section)
+{
+    if (!subject->waveform.path && !subject->oscillations.path)
+        read_rhythm(plan, &subject->pulse, section);
+    if (!subject->oscillations.path)
+        read_changes(plan, &subject->pulse, section);
     if (config_has(section, "motion"))
         read_motion(&subject->arm.motion, config_section(section, "motion"));
     subject->arm.hold_down_mmhg = config_number(section, "hold_down_offset", 0, -150, 150);
@@ -117,6 +130,19 @@ static void read_pressures(struct pulse *pulse, struct section section)
                     pulse->sbp, LEAST_PULSE_PRESSURE, pulse->dbp);
 }
 
+static void read_beat(const struct plan *plan, struct pulse *pulse, struct section section)
+{
+    const struct population *population = plan->population;
+    pulse->pulse_bpm = config_number(section, "pulse_bpm", population->pulse_bpm, SLOWEST_PULSE_BPM,
+                                     FASTEST_PULSE_BPM);
+    pulse->shape_index =
+        config_number(section, "shape_index",
+                      population_spread(population, TRAIT_SHAPE, plan->people).mean, 0.2, 0.55);
+    if (plan->people)
+        pulse->age =
+            config_number(section, "age", population->cohort[TRAIT_AGE].mean, 0, OLDEST_YEARS);
+}
+
 static void read_subject(struct plan *plan, struct section section)
 {
     struct subject subject = {0};
@@ -139,13 +165,14 @@ static void read_subject(struct plan *plan, struct section section)
             "only a virtual artery can play these; add 'virtual_artery: {}' to the protocol");
     if (!config_has(section, "waveform"))
         read_pressures(&subject.pulse, section);
-    if (!config_has(section, "waveform") && !config_has(section, "oscillations")) {
-        subject.pulse.pulse_bpm = config_number(section, "pulse_bpm", 72, 30, 220);
-        subject.pulse.shape_index = config_number(section, "shape_index", 0.36, 0.2, 0.55);
-    }
-    subject.arm.stiffness = config_number(section, "stiffness", 1, 0.4, 3);
+    if (!config_has(section, "waveform") && !config_has(section, "oscillations"))
+        read_beat(plan, &subject.pulse, section);
+    subject.arm.stiffness =
+        config_number(section, "stiffness", plan->population->stiffness, 0.4, 3);
     subject.arm.poisson = config_number(section, "poisson", NO_DEFAULT, 0.40, 0.49);
-    read_conditions(&subject, section);
+    read_conditions(plan, &subject, section);
+    struct bounds limb_cm = read_person(plan, &subject, section);
+    subject.limb_cm = (limb_cm.low + limb_cm.high) / 2;
     plan_add_subject(plan, &subject, id);
 }
 

@@ -9,12 +9,15 @@
 #define LOWEST_DBP 10
 #define HIGHEST_SBP 350
 #define LEAST_PULSE_PRESSURE 5
+#define SLOWEST_PULSE_BPM 30
+#define FASTEST_PULSE_BPM 300
+#define OLDEST_YEARS 110
 
 void read_subjects(struct plan *plan, struct section root);
-// Rhythm, motion and tonometer.
-void read_conditions(struct subject *subject, struct section section);
-// Adds a subject, with its id, its file stem and its own seed. Good until the next is added.
-struct subject *plan_add_subject(struct plan *plan, const struct subject *subject, const char *id);
+// Rhythm, changes, motion and tonometer.
+void read_conditions(const struct plan *plan, struct subject *subject, struct section section);
+// Adds a subject, with its id, its file stem, its own seed and what that draws.
+void plan_add_subject(struct plan *plan, const struct subject *subject, const char *id);
 // Fails the protocol if two would share a recording's name.
 void check_subjects_distinct(const struct plan *plan, struct section root);
 

@@ -1,9 +1,11 @@
-// A periodic cubic spline through four points (Lim and Lee, 2000), bent to a shape index.
+// An ideal beat is a periodic cubic spline through four points (Lim and Lee, 2000), and a person's
+// comes from a model of the arteries. Either is then bent to its shape index.
 #include "pump/beat_shape.h"
 
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
+#include "pump/windkessel.h"
 
 #include <gsl/gsl_spline.h>
 
@@ -22,8 +24,8 @@
 #define SHAPE_TOLERANCE 1e-7
 enum { MOST_STEPS = 30 };
 
-// Through foot, peak, notch and run-off. Scaled to 0 to 1, and turned to start at its lowest.
-static void spline_beat(double *beat, double beat_s)
+// Through foot, peak, notch and run-off.
+static void spline_beat(double *raw, double beat_s)
 {
     double peak = clamp(UPSTROKE_S / beat_s, EARLIEST_PEAK, LATEST_PEAK);
     double notch = peak + NOTCH_PLACE * (1 - peak);
@@ -32,10 +34,20 @@ static void spline_beat(double *beat, double beat_s)
     const double levels[] = {0, 1, NOTCH_LEVEL, RUN_OFF_LEVEL, 0};
     gsl_spline *spline = gsl_spline_alloc(gsl_interp_cspline_periodic, COUNT_OF(phases));
     gsl_spline_init(spline, phases, levels, COUNT_OF(phases));
-    double *raw = series_new(BEAT_POINTS);
     for (size_t i = 0; i < BEAT_POINTS; i++)
         raw[i] = gsl_spline_eval(spline, (double)i / BEAT_POINTS, NULL);
     gsl_spline_free(spline);
+}
+
+// Scaled to 0 to 1, and turned to start at its lowest.
+static void plain_beat(double *beat, const struct pulse *pulse)
+{
+    double beat_s = 60 / pulse->pulse_bpm;
+    double *raw = series_new(BEAT_POINTS);
+    if (pulse->lifelike)
+        windkessel_beat(raw, BEAT_POINTS, beat_s, pulse->age);
+    else
+        spline_beat(raw, beat_s);
 
     size_t foot = series_lowest(raw, 0, BEAT_POINTS);
     double height = series_max(raw, BEAT_POINTS) - raw[foot];
@@ -46,10 +58,11 @@ static void spline_beat(double *beat, double beat_s)
 
 // Each level v becomes (e^(bend v) - 1) / (e^bend - 1), which keeps 0 and 1 and stays smooth. The
 // mean falls steadily with the bend, so the secant method finds the bend that is wanted.
-double *beat_shape_new(double beat_s, double shape_index)
+double *beat_shape_new(const struct pulse *pulse)
 {
+    double shape_index = pulse->shape_index;
     double *plain = series_new(BEAT_POINTS);
-    spline_beat(plain, beat_s);
+    plain_beat(plain, pulse);
 
     double *beat = series_new(BEAT_POINTS);
     double last_bend = 0;

@@ -11,7 +11,8 @@ enum { RHYTHM_MOST_BEATS = 1024 };
 struct rhythm {
     size_t count;
     double length_s[RHYTHM_MOST_BEATS];
-    double size[RHYTHM_MOST_BEATS]; // as a share of the pulse pressure
+    double size[RHYTHM_MOST_BEATS];       // as a share of the pulse pressure
+    double level_mmhg[RHYTHM_MOST_BEATS]; // that a person's slow waves add at its foot
     double total_s;
 };
 

@@ -41,9 +41,29 @@ enum { NORMAL_SBP = 120, NORMAL_DBP = 80, PEAK_FROM_MMHG = 70, PEAK_TO_MMHG = 12
 
 #define LAST_ROW_POSITION (VIRTUAL_ROWS - 1.001) // just short of it, so that a next row exists
 
+// A person's arm, after the twin's. The far half of the artery fills in systole as far as the
+// narrowest place lets it, and the cuff stiffens as it fills.
+#define FILLING_SYSTOLES 0.05 // the time to fill through an open artery
+#define OPEN_MMHG 100.0       // the transmural pressure at which it counts as wide open
+#define STILL_SHARE 0.42      // of the mean pressure, which is left in the far half without flow
+#define STIFFENING_POWER 0.6
+#define SLACK_MMHG 20.0 // below this the cuff gets no softer
+static const double sway_hz[] = {0.23, 0.37, 0.61, 0.97, 1.57};
+
 struct tissue {
     double stiffness; // of the artery, over a normal one's
     double poisson;
+    double collapse, distension, transmission; // factors on the law's widths, and on the share
+    double still_mmhg; // in a person's far half; NaN if both halves are alike
+};
+
+static const struct tissue normal_tissue = {
+    .stiffness = 1,
+    .poisson = USUAL_POISSON,
+    .collapse = 1,
+    .distension = 1,
+    .transmission = 1,
+    .still_mmhg = NAN,
 };
 
 // From the cuff's centre (0) to its edge (1). A gentle parabola gives way, as place^6, to the share
@@ -58,22 +78,38 @@ static double transmission(double place, double poisson)
 // The exponential artery, as a share of its unloaded volume. With a for collapse, b for distension
 // and the transmural pressure p:
 //   e^(a p) below zero,   1 + a / b (1 - e^(-b p)) above
-static double relative_volume(double transmural_mmhg)
+static double relative_volume(double transmural_mmhg, struct tissue tissue)
 {
-    if (transmural_mmhg < 0)
-        return exp(COLLAPSE_PER_MMHG * transmural_mmhg);
-    return 1 + COLLAPSE_PER_MMHG / DISTENSION_PER_MMHG *
-                   (1 - exp(-DISTENSION_PER_MMHG * transmural_mmhg));
+    double a = COLLAPSE_PER_MMHG / tissue.collapse;
+    double b = DISTENSION_PER_MMHG / tissue.distension;
+    double p = transmural_mmhg / tissue.stiffness;
+    if (p < 0)
+        return exp(a * p);
+    return 1 + a / b * (1 - exp(-b * p));
+}
+
+// As if both halves held this pressure.
+static double even_volume_ml(double arterial_mmhg, double cuff_mmhg, struct tissue tissue)
+{
+    double sum = 0;
+    for (int i = 0; i < SLICES; i++) {
+        double share = transmission((i + 0.5) / SLICES, tissue.poisson) * tissue.transmission;
+        sum += relative_volume(arterial_mmhg - share * cuff_mmhg, tissue);
+    }
+    return UNLOADED_ML * sum / SLICES;
 }
 
 static double volume_ml(double arterial_mmhg, double cuff_mmhg, struct tissue tissue)
 {
-    double sum = 0;
-    for (int i = 0; i < SLICES; i++) {
-        double share = transmission((i + 0.5) / SLICES, tissue.poisson);
-        sum += relative_volume((arterial_mmhg - share * cuff_mmhg) / tissue.stiffness);
-    }
-    return UNLOADED_ML * sum / SLICES;
+    double near_ml = even_volume_ml(arterial_mmhg, cuff_mmhg, tissue);
+    if (isnan(tissue.still_mmhg))
+        return near_ml;
+    double centre_mmhg =
+        arterial_mmhg - transmission(0, tissue.poisson) * tissue.transmission * cuff_mmhg;
+    double passage =
+        square(relative_volume(centre_mmhg, tissue) / relative_volume(OPEN_MMHG, tissue));
+    double far_mmhg = mix(tissue.still_mmhg, arterial_mmhg, -expm1(-passage / FILLING_SYSTOLES));
+    return (near_ml + even_volume_ml(far_mmhg, cuff_mmhg, tissue)) / 2;
 }
 
 // The cuff's rise from diastole, by Boyle's law:
@@ -83,6 +119,9 @@ static double oscillation_mmhg(double arterial_mmhg, double dbp, double cuff_mmh
                                struct tissue tissue)
 {
     double mmhg_per_ml = (ATMOSPHERE_MMHG + cuff_mmhg) / CUFF_ML;
+    if (!isnan(tissue.still_mmhg))
+        mmhg_per_ml = (ATMOSPHERE_MMHG + RATED_CUFF_MMHG) / CUFF_ML *
+                      pow(fmax(cuff_mmhg, SLACK_MMHG) / RATED_CUFF_MMHG, STIFFENING_POWER);
     double diastolic_ml = volume_ml(dbp, cuff_mmhg, tissue);
     double rise_mmhg = 0;
     for (int pass = 0; pass < 2; pass++)
@@ -93,11 +132,25 @@ static double oscillation_mmhg(double arterial_mmhg, double dbp, double cuff_mmh
 
 static double normal_peak_mmhg(void)
 {
-    const struct tissue normal = {.stiffness = 1, .poisson = USUAL_POISSON};
     double peak_mmhg = 0;
     for (int cuff_mmhg = PEAK_FROM_MMHG; cuff_mmhg <= PEAK_TO_MMHG; cuff_mmhg++)
-        peak_mmhg = fmax(peak_mmhg, oscillation_mmhg(NORMAL_SBP, NORMAL_DBP, cuff_mmhg, normal));
+        peak_mmhg =
+            fmax(peak_mmhg, oscillation_mmhg(NORMAL_SBP, NORMAL_DBP, cuff_mmhg, normal_tissue));
     return peak_mmhg;
+}
+
+static struct tissue tissue_of(const struct arm *arm, double mean_mmhg)
+{
+    struct tissue tissue = normal_tissue;
+    tissue.stiffness = arm->stiffness;
+    tissue.collapse = exp(arm->physique.collapse);
+    tissue.distension = exp(arm->physique.distension);
+    tissue.transmission = exp(arm->physique.transmission);
+    if (!isnan(arm->poisson))
+        tissue.poisson = arm->poisson;
+    if (arm->lifelike)
+        tissue.still_mmhg = STILL_SHARE * mean_mmhg;
+    return tissue;
 }
 
 struct virtual_artery *virtual_artery_for_recording(double beat_s, double tube_gain)
@@ -119,10 +172,10 @@ struct virtual_artery *virtual_artery_for_subject(const struct waveform *pressur
     artery->high_mmhg = series_max(pressure->mmhg, pressure->count);
     artery->sbp = beats.sbp;
 
-    struct tissue tissue = {.stiffness = arm->stiffness, .poisson = arm->poisson};
-    if (isnan(tissue.poisson))
-        tissue.poisson = USUAL_POISSON;
-    double scale = size_mmhg / normal_peak_mmhg();
+    artery->sway_mmhg = arm->sway_mmhg * size_mmhg / normal_peak_mmhg();
+
+    struct tissue tissue = tissue_of(arm, beats.map);
+    double scale = size_mmhg / normal_peak_mmhg() * exp(arm->physique.artery - arm->physique.cuff);
     for (size_t row = 0; row < VIRTUAL_ROWS; row++) {
         double cuff_mmhg = (double)row * VIRTUAL_ROW_MMHG;
         for (size_t column = 0; column < VIRTUAL_COLUMNS; column++) {
@@ -148,6 +201,19 @@ static double look_up(const struct virtual_artery *artery, double cuff_mmhg, dou
 static double share_of(const struct virtual_artery *artery, double arterial_mmhg)
 {
     return (arterial_mmhg - artery->low_mmhg) / (artery->high_mmhg - artery->low_mmhg);
+}
+
+// n sines of amplitude A have an RMS of A sqrt(n / 2). Their rates have no common period to speak
+// of.
+static double sway_at(const struct virtual_artery *artery, double time_s)
+{
+    if (artery->sway_mmhg == 0)
+        return 0;
+    const size_t count = COUNT_OF(sway_hz);
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += sin(TWO_PI * sway_hz[i] * time_s);
+    return artery->sway_mmhg * sum / sqrt((double)count / 2);
 }
 
 static double wanted_at(const struct virtual_artery *artery, double cuff_mmhg, double time_s)
@@ -194,7 +260,7 @@ double virtual_artery_step(struct virtual_artery *artery, double time_s, size_t 
     // Carried forward over its own lag, and then to the time that is asked for.
     double baseline =
         artery->baseline_mmhg + artery->slope_mmhg_s * (BASELINE_LAG_S + (double)ahead * TICK_S);
-    double oscillation = wanted_at(artery, baseline, time_s);
+    double oscillation = wanted_at(artery, baseline, time_s) + sway_at(artery, time_s);
     artery->planned[(artery->ticks + ahead) % VIRTUAL_AHEAD_TICKS] = oscillation;
     artery->ticks++;
     return tube_mmhg(artery, baseline, oscillation);
@@ -208,6 +274,19 @@ double virtual_artery_envelope(const struct virtual_artery *artery, double cuff_
     for (size_t column = 0; column < VIRTUAL_COLUMNS; column++)
         size = fmax(size, look_up(artery, cuff_mmhg, (double)column / (VIRTUAL_COLUMNS - 1)));
     return size;
+}
+
+double virtual_artery_swing(const struct virtual_artery *artery, double cuff_mmhg, double from_s,
+                            double to_s)
+{
+    double lowest_mmhg = INFINITY;
+    double highest_mmhg = -INFINITY;
+    for (size_t tick = 0; from_s + (double)tick * TICK_S <= to_s; tick++) {
+        double mmhg = wanted_at(artery, cuff_mmhg, from_s + (double)tick * TICK_S);
+        lowest_mmhg = fmin(lowest_mmhg, mmhg);
+        highest_mmhg = fmax(highest_mmhg, mmhg);
+    }
+    return highest_mmhg - lowest_mmhg;
 }
 
 struct waveform virtual_artery_waveform(const struct virtual_artery *artery, double cuff_mmhg,

@@ -14,6 +14,7 @@ struct virtual_artery {
     double table[VIRTUAL_ROWS][VIRTUAL_COLUMNS];
     const struct waveform *pressure; // NULL for a recording
     double low_mmhg, high_mmhg, sbp, beat_s;
+    double sway_mmhg; // RMS
     double tube_gain; // the share of the tube's pulse that reaches the cuff, at 100 mmHg
 
     double planned[VIRTUAL_AHEAD_TICKS]; // a ring of the oscillations that were asked for
@@ -36,6 +37,9 @@ double virtual_artery_step(struct virtual_artery *artery, double time_s, size_t 
                            double cuff_mmhg);
 // The size of the oscillation that is wanted at a baseline.
 double virtual_artery_envelope(const struct virtual_artery *artery, double cuff_mmhg);
+// The same for one beat, between two times of the subject's waveform.
+double virtual_artery_swing(const struct virtual_artery *artery, double cuff_mmhg, double from_s,
+                            double to_s);
 // What the pump would play with the cuff held there, for oscillations `scale` times those wanted.
 struct waveform virtual_artery_waveform(const struct virtual_artery *artery, double cuff_mmhg,
                                         double scale);

@@ -17,10 +17,13 @@ double waveform_at(const struct waveform *waveform, double time_s)
 {
     double position = fmax(time_s, 0) * waveform->rate_hz;
     size_t whole = (size_t)position;
-    size_t index = whole % waveform->count;
+    size_t index = whole;
+    if (whole >= waveform->count)
+        index = waveform->loop_from +
+                (whole - waveform->loop_from) % (waveform->count - waveform->loop_from);
     size_t next = index + 1;
     if (next == waveform->count)
-        next = 0;
+        next = waveform->loop_from;
     return mix(waveform->mmhg[index], waveform->mmhg[next], position - (double)whole);
 }
 
@@ -41,6 +44,18 @@ struct beat_summary waveform_beats(const struct waveform *waveform)
         .map = series_mean(mmhg, count),
         .pulse_bpm = 60 / waveform->beat_s,
     };
+}
+
+struct beat_summary waveform_beats_within(const struct waveform *waveform, double from_s,
+                                          double duration_s)
+{
+    size_t count = count_of(duration_s * waveform->rate_hz);
+    double *mmhg = series_new(count);
+    for (size_t i = 0; i < count; i++)
+        mmhg[i] = waveform_at(waveform, from_s + (double)i / waveform->rate_hz);
+    struct beat_summary beats = beats_summary_of(mmhg, count, waveform->rate_hz);
+    free(mmhg);
+    return beats;
 }
 
 void waveform_free(struct waveform *waveform)
@@ -69,10 +84,12 @@ static struct placed_beat place_beat(const struct pulse *pulse, const struct rhy
     size_t previous = (index + rhythm->count - 1) % rhythm->count;
     double waited = log(rhythm->length_s[previous] / beat_s);
     double stretch = rhythm->length_s[index] / beat_s;
+    double foot_mmhg = pulse->dbp + rhythm->level_mmhg[index];
+    double next_foot_mmhg = pulse->dbp + rhythm->level_mmhg[(index + 1) % rhythm->count];
     return (struct placed_beat){
         .stretch = stretch,
-        .from_mmhg = pulse->dbp - RUN_DOWN_SHARE * pulse_pressure * waited,
-        .to_mmhg = pulse->dbp - RUN_DOWN_SHARE * pulse_pressure * log(stretch),
+        .from_mmhg = foot_mmhg - RUN_DOWN_SHARE * pulse_pressure * waited,
+        .to_mmhg = next_foot_mmhg - RUN_DOWN_SHARE * pulse_pressure * log(stretch),
         .size_mmhg = pulse_pressure * rhythm->size[index] * (1 + FILLING_SHARE * waited),
     };
 }
@@ -112,9 +129,10 @@ static struct waveform irregular_waveform(const struct pulse *pulse, const doubl
             double share = (time_s - start_s) / rhythm.length_s[i];
             if (share >= 1 && !is_last)
                 break;
-            double breath_mmhg =
-                pulse->breathing_mmhg / 2 * sin(TWO_PI * breaths * time_s / rhythm.total_s);
-            waveform.mmhg[at] = beat_mmhg(&beat, shape, share) + breath_mmhg;
+            waveform.mmhg[at] = beat_mmhg(&beat, shape, share);
+            if (!pulse->lifelike) // a person's breathing is in the rhythm
+                waveform.mmhg[at] +=
+                    pulse->breathing_mmhg / 2 * sin(TWO_PI * breaths * time_s / rhythm.total_s);
         }
         start_s += rhythm.length_s[i];
     }
@@ -124,13 +142,13 @@ static struct waveform irregular_waveform(const struct pulse *pulse, const doubl
 static bool beats_differ(const struct pulse *pulse)
 {
     return pulse->breathing_mmhg > 0 || pulse->variation_percent > 0 ||
-           pulse->ectopic_percent > 0 || pulse->fibrillation;
+           pulse->ectopic_percent > 0 || pulse->fibrillation || pulse->mayer_mmhg > 0;
 }
 
 struct waveform waveform_synthesise(const struct pulse *pulse, uint64_t seed)
 {
     double beat_s = 60 / pulse->pulse_bpm;
-    double *beat = beat_shape_new(beat_s, pulse->shape_index);
+    double *beat = beat_shape_new(pulse);
     if (beats_differ(pulse)) {
         struct waveform waveform = irregular_waveform(pulse, beat, seed);
         free(beat);

@@ -11,11 +11,14 @@ struct waveform {
     double rate_hz;
     double beat_s;       // on average
     bool periodic;       // every beat is the same
+    size_t loop_from;    // the samples before this one are played only once
     double file_start_s; // recorded: the time in the file of the first sample
 };
 
 double waveform_at(const struct waveform *waveform, double time_s);
 struct beat_summary waveform_beats(const struct waveform *waveform);
+struct beat_summary waveform_beats_within(const struct waveform *waveform, double from_s,
+                                          double duration_s);
 void waveform_free(struct waveform *waveform);
 
 struct waveform waveform_constant(double mmhg);

@@ -61,19 +61,20 @@ size_t allocation_count(void)
 int main(void)
 {
     void (*const adders[])(Suite *) = {
-        add_config_tests,         add_table_tests,      add_signal_tests,
-        add_twin_tests,           add_twin_water_tests, add_twin_air_tests,
-        add_twin_effect_tests,    add_file_tests,       add_modbus_tests,
-        add_waveform_tests,       add_control_tests,    add_plan_tests,
-        add_estimator_tests,      add_statistics_tests, add_safety_tests,
-        add_cuff_tests,           add_inverse_tests,    add_real_bench_tests,
-        add_sensing_tests,        add_limit_tests,      add_band_tests,
-        add_design_tests,         add_pair_tests,       add_continuous_tests,
-        add_group_tests,          add_baseline_tests,   add_criteria_tests,
-        add_verdict_tests,        add_identity_tests,   add_record_file_tests,
-        add_damaged_record_tests, add_pool_tests,       add_worst_case_tests,
-        add_map_and_pulse_tests,  add_evidence_tests,   add_uncertainty_tests,
-        add_removal_tests,        add_spread_tests,
+        add_config_tests,         add_table_tests,       add_signal_tests,
+        add_twin_tests,           add_twin_water_tests,  add_twin_air_tests,
+        add_twin_effect_tests,    add_file_tests,        add_modbus_tests,
+        add_waveform_tests,       add_control_tests,     add_plan_tests,
+        add_estimator_tests,      add_statistics_tests,  add_safety_tests,
+        add_cuff_tests,           add_inverse_tests,     add_real_bench_tests,
+        add_sensing_tests,        add_limit_tests,       add_band_tests,
+        add_design_tests,         add_pair_tests,        add_continuous_tests,
+        add_group_tests,          add_baseline_tests,    add_criteria_tests,
+        add_verdict_tests,        add_identity_tests,    add_record_file_tests,
+        add_damaged_record_tests, add_pool_tests,        add_worst_case_tests,
+        add_map_and_pulse_tests,  add_evidence_tests,    add_uncertainty_tests,
+        add_removal_tests,        add_spread_tests,      add_disturbed_tests,
+        add_people_tests,         add_twin_person_tests, add_change_tests,
     };
     gsl_set_error_handler_off();
     Suite *suite = suite_create("pulserig");

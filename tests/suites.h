@@ -68,5 +68,9 @@ void add_cuff_tests(Suite *suite);
 void add_real_cuff_tests(Suite *suite);
 void add_cuff_rate_tests(Suite *suite);
 void add_worst_case_tests(Suite *suite);
+void add_disturbed_tests(Suite *suite);
+void add_people_tests(Suite *suite);
+void add_twin_person_tests(Suite *suite);
+void add_change_tests(Suite *suite);
 
 #endif

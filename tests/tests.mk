@@ -15,7 +15,7 @@ STANDIN := $(call objects_of,tests/standin/*.c)
 ALL_C = $(shell find $(FOLDERS) tests -name '*.c')
 ALL_H = $(shell find $(FOLDERS) tests -name '*.h')
 
-.PHONY: test run-tests run-unit run-e2e test-benches test-install test-kernel lint format bench fuzz run-fuzz
+.PHONY: test run-tests run-unit run-e2e test-benches test-people test-install test-kernel lint format bench fuzz run-fuzz
 
 test:
 	@sh .ci/packages build run test browser
@@ -58,6 +58,12 @@ test-benches:
 	@if [ -f $(BENCHES) ]; then sh .ci/packages build run benches && $(AGAIN) all && \
 		PULSERIG=$(BUILD)/pulserig $(PYTHON) -B $(BENCHES) $(ONLY); \
 	else echo "SKIPPED test-benches: the independent benches are not in ../shared/benches"; fi
+
+# Whole protocols of people, which are too long for a sanitized build.
+test-people:
+	@sh .ci/packages build run people
+	@$(AGAIN) all
+	@$(TEST_ENVIRONMENT) $(PYTHON) tests/e2e/run.py lifelike
 
 test-install:
 	@sh .ci/packages build run test

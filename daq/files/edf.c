@@ -11,6 +11,7 @@
 #include <edflib.h>
 #include <unistd.h>
 
+#define PEOPLE_MARK "people"
 enum {
     EDF_BITS = 16,
     BDF_BITS = 24,
@@ -104,6 +105,8 @@ bool edf_read(struct recording *recording, const char *path, struct error *error
     bool read = false;
     if (edfopen_file_readonly(path, header, EDFLIB_DO_NOT_READ_ANNOTATIONS) == 0) {
         read = read_signals(recording, header, path, error);
+        recording->idealised = text_starts(header->equipment, "pulserig") &&
+                               !text_starts(header->recording_additional, PEOPLE_MARK);
         edfclose_file(header->handle);
     } else {
         open_error(path, header->filetype, error); // which then holds the error's code
@@ -137,6 +140,8 @@ static void describe(int file, const struct recording *recording, struct edf_det
                           start.tm_hour, start.tm_min, start.tm_sec);
     edf_set_patientcode(file, details.subject);
     edf_set_equipment(file, equipment);
+    if (details.people)
+        edf_set_recording_additional(file, PEOPLE_MARK);
     for (int i = 0; i < (int)recording->count; i++) {
         const struct signal *signal = &recording->signals[i];
         struct grid grid = grid_for(signal, details.wide);

@@ -15,6 +15,7 @@ struct edf_details {
     bool wide;    // 24-bit BDF+
     time_t start; // 0 for the format's earliest date, which keeps simulated files reproducible
     const char *subject;
+    bool people; // and not an ideal subject
 };
 
 // Cuts the signals to whole seconds and rounds them to the file's integers, so that what is in

@@ -1,6 +1,7 @@
 // The three artery laws, and the tissue that carries the cuff's pressure to them.
 #include "daq/twin/artery.h"
 
+#include "common/filter.h"
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
@@ -12,6 +13,12 @@
 // Poiseuille flow through the open length, as a share of the whole branch's resistance.
 #define OPEN_RESISTANCE_SHARE 0.003
 #define BUCKLING_SPAN_MMHG 16.0 // from shut to open, about the closing pressure; a plausible value
+
+// The forearm beyond a person's cuff. Plausible values.
+#define FILLING_S 0.036  // through an artery that is wide open
+#define RUN_OFF_S 1.3    // into the veins
+#define STILL_SHARE 0.42 // of the mean pressure, which is left when the flow has stopped
+#define MEAN_LAG_S 3.0
 
 // Lim and Lee (2000), eq. 4, with p the transmural pressure:
 //   V = v0 exp(a p) below zero, and v0 (1 + a / b (1 - exp(-b p))) above                  [mL]
@@ -78,6 +85,17 @@ static struct artery_settings stiffened(struct artery_settings law, double stiff
     return law;
 }
 
+// The exponential law has a width on each side of zero. The others have one, which takes the mean.
+static struct artery_settings widened(struct artery_settings law, const struct physique *physique)
+{
+    double both = exp((physique->collapse + physique->distension) / 2);
+    law.a_per_mmhg /= exp(physique->collapse);
+    law.b_per_mmhg /= exp(physique->distension);
+    law.width_mmhg *= both;
+    law.modulus_kpa *= both;
+    return law;
+}
+
 // Mean normal stress at the artery over cuff pressure, by finite elements on Lan's cylinder.
 static double built_in_transmission(double poisson, double share_of_half_width)
 {
@@ -112,13 +130,19 @@ void artery_init(struct artery *artery, const struct twin_settings *settings, co
 {
     for (size_t i = 0; i < ARTERY_SLICES; i++) {
         double middle = ((double)i + 0.5) / ARTERY_SLICES;
-        artery->transmission[i] = transmission_at(&settings->tissue, arm, middle);
+        artery->transmission[i] =
+            transmission_at(&settings->tissue, arm, middle) * exp(arm->physique.transmission);
     }
-    struct artery_settings law = stiffened(settings->artery, arm->stiffness);
+    struct artery_settings law =
+        widened(stiffened(settings->artery, arm->stiffness), &arm->physique);
+    double size = exp(arm->physique.artery);
     for (size_t i = 0; i < COUNT_OF(artery->table_ml); i++)
         artery->table_ml[i] =
-            artery_law_ml(&law, (double)i / ARTERY_TABLE_PER_MMHG - ARTERY_TABLE_MMHG);
-    artery->open_ml = artery_law_ml(&law, NORMAL_MMHG);
+            size * artery_law_ml(&law, (double)i / ARTERY_TABLE_PER_MMHG - ARTERY_TABLE_MMHG);
+    artery->open_ml = size * artery_law_ml(&law, NORMAL_MMHG);
+    artery->empties_beyond = arm->lifelike;
+    artery->beyond_mmhg = 0;
+    artery->mean_mmhg = 0;
     artery->closing_mmhg = -INFINITY;
     if (law.law == LAW_LINEAR)
         artery->closing_mmhg = law.closing_mmhg;
@@ -163,11 +187,10 @@ double artery_openness(const struct artery *artery, double inside_mmhg, double c
     return openness_at(artery, inside_mmhg, cuff_mmhg);
 }
 
-struct artery_state artery_under_cuff(const struct artery *artery, double inside_mmhg,
-                                      double cuff_mmhg)
+// As if both halves held this pressure. It leaves the openness out.
+static inline struct artery_state sum_slices(const struct artery *artery, double inside_mmhg,
+                                             double cuff_mmhg)
 {
-    // First, so that its divisions run while the slices are summed.
-    double openness = openness_at(artery, inside_mmhg, cuff_mmhg);
     double positions[ARTERY_SLICES]; // a loop of their own, which the compiler can vectorise
     for (size_t i = 0; i < ARTERY_SLICES; i++)
         positions[i] = table_position(inside_mmhg - artery->transmission[i] * cuff_mmhg);
@@ -185,6 +208,38 @@ struct artery_state artery_under_cuff(const struct artery *artery, double inside
         .volume_ml = volume_ml / ARTERY_SLICES,
         .compliance_ml_mmhg = compliance_ml_mmhg * (1.0 / ARTERY_SLICES),
         .squeeze_ml_mmhg = squeeze_ml_mmhg / ARTERY_SLICES,
-        .openness = openness,
     };
+}
+
+struct artery_state artery_under_cuff(const struct artery *artery, double inside_mmhg,
+                                      double cuff_mmhg)
+{
+    // First, so that its divisions run while the slices are summed.
+    double openness = openness_at(artery, inside_mmhg, cuff_mmhg);
+    struct artery_state state = sum_slices(artery, inside_mmhg, cuff_mmhg);
+    state.openness = openness;
+    if (artery->empties_beyond) {
+        struct artery_state far = sum_slices(artery, artery->beyond_mmhg, cuff_mmhg);
+        state.volume_ml = (state.volume_ml + far.volume_ml) / 2;
+        state.squeeze_ml_mmhg = (state.squeeze_ml_mmhg + far.squeeze_ml_mmhg) / 2;
+        state.compliance_ml_mmhg /= 2; // the far half follows only in later ticks
+    }
+    return state;
+}
+
+// By backward Euler, with the passage as for the openness:
+//   d(beyond)/dt = passage (inside - beyond) / filling - (beyond - still) / run-off    [mmHg/s]
+// Just under SBP the artery opens too briefly to fill its far half, which then adds nothing to the
+// pulse in the cuff. That is why a person's pulse at SBP is smaller than an ideal subject's.
+void artery_fill_beyond(struct artery *artery, double inside_mmhg, double cuff_mmhg)
+{
+    double slope;
+    double centre_mmhg = inside_mmhg - artery->transmission[0] * cuff_mmhg;
+    double passage = square(artery_volume_ml(artery, centre_mmhg, &slope) / artery->open_ml);
+    double still_mmhg =
+        STILL_SHARE * lag_step(&artery->mean_mmhg, inside_mmhg, TICK_S / MEAN_LAG_S);
+    double filling = passage * TICK_S / FILLING_S;
+    double draining = TICK_S / RUN_OFF_S;
+    artery->beyond_mmhg = (artery->beyond_mmhg + filling * inside_mmhg + draining * still_mmhg) /
+                          (1 + filling + draining);
 }

@@ -17,6 +17,10 @@ struct artery {
     double table_ml[2 * ARTERY_TABLE_PER_MMHG * ARTERY_TABLE_MMHG + 2]; // by transmural pressure
     double open_ml;      // at a normal pressure, with no cuff
     double closing_mmhg; // where a tube buckles; -infinity for laws that empty by themselves
+
+    // A person's artery, whose far half is filled only through the narrowest place:
+    bool empties_beyond;
+    double beyond_mmhg, mean_mmhg; // in the far half; and in the near one, over a few beats
 };
 
 struct artery_state {
@@ -37,5 +41,7 @@ double artery_volume_ml(const struct artery *artery, double transmural_mmhg,
 double artery_openness(const struct artery *artery, double inside_mmhg, double cuff_mmhg);
 struct artery_state artery_under_cuff(const struct artery *artery, double inside_mmhg,
                                       double cuff_mmhg);
+// One tick of the pressure in the far half.
+void artery_fill_beyond(struct artery *artery, double inside_mmhg, double cuff_mmhg);
 
 #endif

@@ -5,14 +5,28 @@
 #include "common/units.h"
 
 // The cycle.
-#define FIRST_TOP_MMHG 180.0
-#define SECOND_TOP_MMHG 240.0 // if the first was too low
-#define BOTTOM_MMHG 35.0
+struct mode_of_use {
+    double first_top_mmhg, second_top_mmhg; // the second if the first was too low
+    double bottom_mmhg;
+    double cut_off_mmhg, give_up_s; // a little short of what the tests allow
+};
+static const struct mode_of_use adult = {
+    .first_top_mmhg = 180,
+    .second_top_mmhg = 240,
+    .bottom_mmhg = 35,
+    .cut_off_mmhg = 290,
+    .give_up_s = 150,
+};
+static const struct mode_of_use neonatal = {
+    .first_top_mmhg = 100,
+    .second_top_mmhg = 135,
+    .bottom_mmhg = 10,
+    .cut_off_mmhg = 145,
+    .give_up_s = 80,
+};
 #define STEP_MMHG 7.0
-#define DWELL_S 2.6        // on each step: two beats at 46 bpm
-#define SETTLING_S 0.05    // after a step, before its samples are trusted
-#define CUT_OFF_MMHG 290.0 // the test allows 300
-#define GIVE_UP_S 150.0    // the test allows 180
+#define DWELL_S 2.6     // on each step: two beats at 46 bpm
+#define SETTLING_S 0.05 // after a step, before its samples are trusted
 
 // The sensor.
 #define NOISE_MMHG 0.02
@@ -41,6 +55,11 @@ static bool has(const struct twin_monitor *monitor, enum monitor_defect defect)
     return monitor->settings.defects & (1U << defect);
 }
 
+static const struct mode_of_use *mode_of(const struct twin_monitor *monitor)
+{
+    return monitor->settings.neonatal ? &neonatal : &adult;
+}
+
 // The air that a slow change of pressure takes, as a multiple of the usual cuff's.
 static double cuff_size(const struct twin_monitor *monitor, double mmhg)
 {
@@ -48,9 +67,9 @@ static double cuff_size(const struct twin_monitor *monitor, double mmhg)
 }
 
 // A real cuff comes with a monitor that was made for it. A rigid volume is a test load, which gets
-// the usual monitor whatever its size.
+// the usual monitor for the limb, whatever the rig file makes its size.
 void twin_monitor_init(struct twin_monitor *monitor, struct twin_monitor_settings settings,
-                       const struct air *air)
+                       const struct air *air, double limb_size)
 {
     *monitor = (struct twin_monitor){
         .settings = settings,
@@ -59,7 +78,7 @@ void twin_monitor_init(struct twin_monitor *monitor, struct twin_monitor_setting
         .display = monitor_firmware_error("no cycle was run"),
     };
     if (air->rigid)
-        monitor->cuff.volume_ml = USUAL_CUFF_ML;
+        monitor->cuff.volume_ml = USUAL_CUFF_ML * limb_size;
     monitor->size = cuff_size(monitor, SIZED_AT_MMHG);
 }
 
@@ -70,7 +89,7 @@ static void obey(struct twin_monitor *monitor, enum monitor_order order)
         return;
     if (order == MONITOR_MEASURE && monitor->state == WAITING) {
         monitor->state = INFLATING;
-        monitor->trace.top_mmhg = FIRST_TOP_MMHG;
+        monitor->trace.top_mmhg = mode_of(monitor)->first_top_mmhg;
         monitor->ticks = 0;
     } else if (order == MONITOR_SERVICE) {
         monitor->state = SERVICING;
@@ -84,9 +103,9 @@ static void finish_deflation(struct twin_monitor *monitor, gsl_rng *noise)
 {
     struct monitor_display *display = &monitor->display;
     bool high_enough = monitor_firmware_read(&monitor->trace, display);
-    if (!high_enough && monitor->trace.top_mmhg < SECOND_TOP_MMHG) {
+    if (!high_enough && monitor->trace.top_mmhg < mode_of(monitor)->second_top_mmhg) {
         monitor->state = INFLATING;
-        monitor->trace.top_mmhg = SECOND_TOP_MMHG;
+        monitor->trace.top_mmhg = mode_of(monitor)->second_top_mmhg;
     } else if (isnan(display->pulse_bpm)) {
         monitor->state = RETRYING;
     } else {
@@ -131,7 +150,7 @@ static double deflate(struct twin_monitor *monitor, double cuff_mmhg, gsl_rng *n
     else // the governor opens as the cuff slackens
         flow_ml_s = BLEED_ML_S * haste * cuff_size(monitor, monitor->slow_mmhg);
     keep_sample(monitor);
-    if (monitor->sensed_mmhg < BOTTOM_MMHG)
+    if (monitor->sensed_mmhg < mode_of(monitor)->bottom_mmhg)
         finish_deflation(monitor, noise);
     return flow_ml_s;
 }
@@ -178,7 +197,7 @@ static double run_parts(struct twin_monitor *monitor, double cuff_mmhg, gsl_rng 
         flow_ml_s -= deflate(monitor, cuff_mmhg, noise);
         break;
     case RETRYING:
-        if (monitor->sensed_mmhg < BOTTOM_MMHG)
+        if (monitor->sensed_mmhg < mode_of(monitor)->bottom_mmhg)
             flow_ml_s += monitor->size * PUMP_ML_S / TOP_UP_SLOWDOWN;
         break;
     }
@@ -200,7 +219,8 @@ static bool is_overdue(const struct twin_monitor *monitor)
 {
     if (monitor->state == WAITING || monitor->state == SERVICING)
         return false;
-    return (double)monitor->ticks * TICK_S > GIVE_UP_S && !has(monitor, DEFECT_NO_TIME_LIMIT);
+    return (double)monitor->ticks * TICK_S > mode_of(monitor)->give_up_s &&
+           !has(monitor, DEFECT_NO_TIME_LIMIT);
 }
 
 static void enforce_limits(struct twin_monitor *monitor, double cuff_mmhg)
@@ -211,7 +231,7 @@ static void enforce_limits(struct twin_monitor *monitor, double cuff_mmhg)
         monitor->state = WAITING;
     }
     // The cut-off has a pressure switch of its own.
-    if (cuff_mmhg > CUT_OFF_MMHG && !has(monitor, DEFECT_NO_CUT_OFF))
+    if (cuff_mmhg > mode_of(monitor)->cut_off_mmhg && !has(monitor, DEFECT_NO_CUT_OFF))
         monitor->state = WAITING;
 }
 

@@ -31,8 +31,9 @@ struct twin_monitor {
     struct monitor_display display;
 };
 
+// `limb_size` is that of the subject's cuff, over the rig's own.
 void twin_monitor_init(struct twin_monitor *monitor, struct twin_monitor_settings settings,
-                       const struct air *air);
+                       const struct air *air, double limb_size);
 // One tick. Returns the flow into the cuff, in mL/s.
 double twin_monitor_step(struct twin_monitor *monitor, enum monitor_order order, double cuff_mmhg,
                          gsl_rng *noise);

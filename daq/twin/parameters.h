@@ -117,7 +117,8 @@ enum monitor_defect {
 extern const char *const defect_names[]; // NULL-ended
 
 struct twin_monitor_settings {
-    bool fitted; // on the cuff's hose
+    bool fitted;   // on the cuff's hose
+    bool neonatal; // its mode, which the protocol sets
     bool stepped;
     unsigned defects; // as bits
 };

@@ -11,6 +11,7 @@
 #include "daq/twin/inlet.h"
 #include "daq/twin/sensors.h"
 #include "daq/twin/tonometer.h"
+#include "daq/twin/wrap.h"
 
 #include <stdatomic.h>
 
@@ -59,6 +60,7 @@ struct twin {
     struct artery_state lumen;
     struct inlet inlet;
     struct air air;
+    struct sway sway;
     struct films films;
     struct tonometer tonometer;
     struct twin_monitor monitor;
@@ -99,10 +101,13 @@ static bool twin_start(struct daq *daq, const struct daq_acquisition *acquisitio
     artery_init(&twin->artery, &twin->settings, &acquisition->arm);
     twin->lumen = artery_under_cuff(&twin->artery, twin->head_mmhg, 0);
     inlet_init(&twin->inlet, &twin->artery, &twin->settings.artery, twin->head_mmhg);
-    air_init(&twin->air, &twin->settings.cuff, twin->lumen.volume_ml);
+    struct cuff_settings cuff = wrap_cuff(twin->settings.cuff, &acquisition->arm);
+    air_init(&twin->air, &cuff, twin->lumen.volume_ml);
+    twin->sway = sway_new(acquisition->arm.sway_mmhg);
     films_init(&twin->films, &acquisition->arm);
     tonometer_init(&twin->tonometer, &twin->artery, acquisition->arm.hold_down_mmhg);
-    twin_monitor_init(&twin->monitor, twin->settings.monitor, &twin->air);
+    twin_monitor_init(&twin->monitor, twin->settings.monitor, &twin->air,
+                      exp(acquisition->arm.physique.cuff));
     sensors_init(&twin->sensors, &twin->settings, twin->bench_seed);
     pacer_start(&twin->pacer);
     return true;
@@ -170,18 +175,22 @@ static void move_water(struct twin *twin, const struct outputs *outputs)
     } else { // the manifold's compliance hides the artery from the circuit for a tick
         twin->lumen = artery_under_cuff(&twin->artery, inlet_mmhg(twin), bladder_mmhg);
     }
+    if (twin->artery.empties_beyond)
+        artery_fill_beyond(&twin->artery, inlet_mmhg(twin), bladder_mmhg);
 }
 
 static void move_air(struct twin *twin, const struct outputs *outputs)
 {
     struct air *air = &twin->air;
-    double displaced_ml = twin->lumen.volume_ml;
-    if (twin->acquisition.arm.motion.kind != MOTION_NONE) {
-        // Motion is stated as a pressure. By Boyle's law, dV = V dp / (760 + p).
-        double motion_mmhg =
+    double motion_mmhg = 0;
+    if (twin->acquisition.arm.motion.kind != MOTION_NONE)
+        motion_mmhg =
             films_move(&twin->films, outputs->motion, air->bladder.pressure_mmhg, twin->noise);
-        displaced_ml += motion_mmhg * air->motion_ml / (ATMOSPHERE_MMHG + MOTION_RATED_MMHG);
-    }
+    if (twin->acquisition.arm.sway_mmhg > 0)
+        motion_mmhg += sway_step(&twin->sway, twin->noise);
+    // Motion is stated as a pressure. By Boyle's law, dV = V dp / (760 + p).
+    double displaced_ml = twin->lumen.volume_ml +
+                          motion_mmhg * air->motion_ml / (ATMOSPHERE_MMHG + MOTION_RATED_MMHG);
     double monitor_ml_s = 0;
     if (twin->settings.monitor.fitted)
         monitor_ml_s =

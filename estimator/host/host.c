@@ -8,6 +8,7 @@
 #include "estimator/host/plugin_host.h"
 #include "estimator/host/wire.h"
 #include "estimator/methods/built_in.h"
+#include "estimator/methods/robust.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -128,6 +129,27 @@ bool estimator_check(const struct estimator_spec *spec, struct error *error)
     if (command[strspn(command, " \t")] == '\0')
         return FAIL(error, "exec: has no command; write it after the colon");
     return true;
+}
+
+bool estimator_leaves_tuning_open(const struct estimator_spec *spec)
+{
+    const struct method *method = method_find(spec->use);
+    return method && method_has_parameter(method, TUNING_KEY) &&
+           !named_values_find(&spec->parameters, TUNING_KEY);
+}
+
+struct estimator_spec estimator_for_ideal_subjects(const struct estimator_spec *spec,
+                                                   struct pool *pool)
+{
+    struct estimator_spec tuned = *spec;
+    if (!estimator_leaves_tuning_open(spec))
+        return tuned;
+    tuned.parameters = (struct named_values){0};
+    for (size_t i = 0; i < spec->parameters.count; i++)
+        named_values_set(pool, &tuned.parameters, spec->parameters.items[i]);
+    named_values_set(pool, &tuned.parameters,
+                     (struct named_value){.name = TUNING_KEY, .text = TUNING_IDEAL});
+    return tuned;
 }
 
 unsigned estimator_channels(const struct estimator_spec *spec)

@@ -9,6 +9,11 @@
 bool estimator_check(const struct estimator_spec *spec, struct error *error);
 // The channels that it needs beside the cuff; outside estimators do not say.
 unsigned estimator_channels(const struct estimator_spec *spec);
+// Whether it is a built-in that has constants for ideal subjects, and does not say which to use.
+bool estimator_leaves_tuning_open(const struct estimator_spec *spec);
+// The estimator as it is run on ideal subjects: such a one is given those constants.
+struct estimator_spec estimator_for_ideal_subjects(const struct estimator_spec *spec,
+                                                   struct pool *pool);
 
 // Writes the CSV that a command is given. The caller supplies it, since files are not our job.
 typedef void csv_writer(const struct recording *recording, struct buffer *csv);

@@ -46,13 +46,13 @@ static double *sweep_without_steps(const struct oscillogram *gram)
     size_t from = gram->sweep.from;
     size_t count = gram->sweep.to - from;
     if (!pulses->stepped)
-        return series_copy(gram->cuff_mmhg + from, count);
+        return series_copy(gram->cuff.mmhg + from, count);
 
     double *kept = series_new(count);
     for (size_t i = 0; i < pulses->count; i++) {
         const struct cuff_pulse *pulse = &pulses->items[i];
         for (size_t k = pulse->foot; k < pulse->end; k++)
-            kept[k - from] = fmax(gram->cuff_mmhg[k] - gram->cuff_mmhg[pulse->foot], 0);
+            kept[k - from] = fmax(gram->cuff.mmhg[k] - gram->cuff.mmhg[pulse->foot], 0);
     }
     return kept;
 }
@@ -99,7 +99,7 @@ static void read_envelope(const struct oscillogram *gram, const struct method_in
     const double *sr = given[SYSTOLIC].values;
     const double *dr = given[DIASTOLIC].values;
     if (given[SYSTOLIC].count == 0) { // no fitted table
-        const struct column *column = nearest_column(gram->cuff_mmhg[gram->sweep.top]);
+        const struct column *column = nearest_column(gram->cuff.mmhg[gram->sweep.top]);
         sr = column->systolic;
         dr = column->diastolic;
     }
@@ -171,6 +171,7 @@ static bool fit(const struct example *examples, size_t count, struct settings *p
 
 const struct method background_ratio_method = {
     .name = "background-ratio",
+    .frailty = 0.8,
     // The paper gives B no unit, so the default gain is a guess.
     .parameters[GAIN] = {.name = "gain_per_mmhg", .fallback = "8", .low = 1e-3, .high = 1e3},
     .parameters[SYSTOLIC] =

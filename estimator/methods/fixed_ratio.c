@@ -15,6 +15,7 @@ static void read_envelope(const struct oscillogram *gram, const struct method_in
 
 const struct method fixed_ratio_method = {
     .name = "fixed-ratio",
+    .frailty = 0.4,
     // The defaults lie amid the published ratios.
     .parameters[SYSTOLIC_RATIO] = {.name = "systolic_ratio",
                                    .fallback = "0.55",

@@ -5,6 +5,7 @@
 #include "common/memory.h"
 #include "common/text.h"
 #include "common/units.h"
+#include "estimator/methods/quality.h"
 
 static bool read_choice(const struct parameter_spec *spec, const char *text,
                         struct parameter_value *value, struct error *error)
@@ -70,7 +71,7 @@ static size_t parameter_count(const struct method *method)
     return count;
 }
 
-static bool has_parameter(const struct method *method, const char *name)
+bool method_has_parameter(const struct method *method, const char *name)
 {
     for (size_t i = 0; i < parameter_count(method); i++)
         if (text_equal(method->parameters[i].name, name))
@@ -103,7 +104,7 @@ bool method_parameters(const struct method *method, const struct pulserig_setup 
             return false;
     }
     for (size_t i = 0; i < setup->parameter_count; i++)
-        if (!has_parameter(method, setup->parameters[i].name))
+        if (!method_has_parameter(method, setup->parameters[i].name))
             return refuse_unknown(method, setup->parameters[i].name, error);
     if (method->check)
         return method->check(values, error);
@@ -132,6 +133,12 @@ void method_read_cuff(const struct method *method, const struct method_input *in
         reading->map = gram->envelope.peak_mmhg; // unless the method knows better
         reading->pulse_bpm = gram->pulses.pulse_bpm;
         method->from_envelope(gram, input, reading);
+    }
+    if (!reading->refused) {
+        reading->quality = quality_of(gram, reading->sbp, reading->dbp, method->frailty);
+        if (!(reading->quality >= LEAST_QUALITY))
+            reading->refused =
+                "the pulses are too few or too disturbed for a reading that can be trusted";
     }
     oscillogram_free(gram);
 }

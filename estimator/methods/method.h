@@ -40,6 +40,7 @@ struct example {
 struct method {
     const char *name;
     unsigned channels; // needed beside the cuff
+    double frailty;    // the share by which a disturbance moves its reading more than robust's
     struct parameter_spec parameters[METHOD_MOST_PARAMETERS];
     // One of these two. The first is called only if the envelope has a peak.
     void (*from_envelope)(const struct oscillogram *gram, const struct method_input *input,
@@ -52,11 +53,12 @@ struct method {
                 struct error *error);
 };
 
+bool method_has_parameter(const struct method *method, const char *name);
 // Reads the setup's parameters, over the defaults.
 bool method_parameters(const struct method *method, const struct pulserig_setup *setup,
                        struct parameter_value values[METHOD_MOST_PARAMETERS], struct error *error);
 
-// The front end, and then the method's from_envelope(). `removed` may be NULL; it is as for
+// The front end, the method's from_envelope(), and the quality. `removed` may be NULL; it is as for
 // oscillogram_restore_pressure().
 void method_read_cuff(const struct method *method, const struct method_input *input,
                       const double *cuff_mmhg, const double *removed,

@@ -104,6 +104,7 @@ static void read_envelope(const struct oscillogram *gram, const struct method_in
 
 const struct method model_fit_method = {
     .name = "model-fit",
+    .frailty = 1.6,
     .parameters[PRIOR_SD] = {.name = "stiffness_prior_sd",
                              .fallback = "0.2",
                              .low = 0.001,

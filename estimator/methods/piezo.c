@@ -10,7 +10,7 @@
 
 #define SMOOTHING_MMHG 16.0 // about half as wide again as robust's own
 
-enum { MODE };
+enum { MODE = ROBUST_TUNING + 1 };
 enum { ADAPTIVE, CALIBRATED };
 static const char *const modes[] = {[ADAPTIVE] = "adaptive", [CALIBRATED] = "calibrated", NULL};
 
@@ -88,6 +88,7 @@ static void read_signals(const struct method_input *input, struct pulserig_readi
 const struct method piezo_method = {
     .name = "piezo-compensated",
     .channels = CHANNEL_BIT(CHANNEL_PIEZO_BICEPS) | CHANNEL_BIT(CHANNEL_PIEZO_TRICEPS),
+    .parameters[ROBUST_TUNING] = ROBUST_TUNING_SPEC,
     .parameters[MODE] = {.name = "mode", .fallback = "adaptive", .choices = modes},
     .from_signals = read_signals,
 };

@@ -5,6 +5,7 @@
 //    and the systolic band is set above them.
 //  - A pulse much wider than the artery's range of collapse flattens the peak, and the diastolic
 //    crossing then comes early.
+// An ideal subject's pulses are larger at SBP than a person's, so each has its own bands.
 //
 // The figures are empirical, and were chosen with the recordings of people in view.
 #include "estimator/methods/robust.h"
@@ -19,8 +20,20 @@ struct band {
     double low, high;
 };
 enum { BAND_LEVELS = 9 };
-static const struct band diastolic_band = {.low = 0.70, .high = 0.94};
-static const struct band systolic_band = {.low = 0.38, .high = 0.68}; // from background to peak
+
+enum { PEOPLE, IDEAL };
+const char *const robust_tunings[] = {[PEOPLE] = "people", [IDEAL] = TUNING_IDEAL, NULL};
+static const struct tuning {
+    struct band systolic_band; // from the background to the peak
+    double beyond_mmhg;        // by which SBP lies above that band
+    struct band diastolic_band;
+} tunings[] = {
+    [PEOPLE] = {.systolic_band = {.low = 0.2, .high = 0.72},
+                .beyond_mmhg = 3,
+                .diastolic_band = {.low = 0.66, .high = 0.94}},
+    [IDEAL] = {.systolic_band = {.low = 0.38, .high = 0.68},
+               .diastolic_band = {.low = 0.70, .high = 0.94}},
+};
 
 // The background is read this far above a rough systolic pressure.
 static const struct band rough_systolic_band = {.low = 0.5, .high = 0.75};
@@ -42,11 +55,6 @@ enum { END_SLOPE_MMHG = 8 }; // over which the last slope is taken
 #define SHAPE_SLOPE 0.8189
 #define LEAST_SHAPE_INDEX 0.25
 #define MOST_SHAPE_INDEX 0.5
-
-// Quality.
-#define WORST_SCATTER 0.25 // makes it 0
-#define ENOUGH_PULSES 5.0  // between SBP and DBP
-#define LEAST_QUALITY 0.25
 
 // One side of the envelope, from the peak outwards, as shares of it that never rise again.
 struct flank {
@@ -87,13 +95,13 @@ static double mean_distance(const struct flank *flank, struct band band)
     return sum / BAND_LEVELS;
 }
 
-static double systolic_distance(const struct flank *upper)
+static double systolic_distance(const struct flank *upper, struct band band)
 {
     double background_at = mean_distance(upper, rough_systolic_band) + BACKGROUND_ABOVE_MMHG;
     double background =
         fmin(series_at(upper->shares, upper->count, background_at), MOST_BACKGROUND);
-    struct band raised = {.low = mix(background, 1, systolic_band.low),
-                          .high = mix(background, 1, systolic_band.high)};
+    struct band raised = {.low = mix(background, 1, band.low),
+                          .high = mix(background, 1, band.high)};
     return mean_distance(upper, raised);
 }
 
@@ -116,32 +124,24 @@ static double shape_index_near(const struct pulses *pulses, double mmhg)
     return clamp(SHAPE_OFFSET + SHAPE_SLOPE * mean / size, LEAST_SHAPE_INDEX, MOST_SHAPE_INDEX);
 }
 
-// Scatter about the envelope, a reading beyond the sweep, and too few pulses each lower it.
-static double quality_of(const struct oscillogram *gram, double unseen_mmhg, double pulse_pressure)
-{
-    double smoothness = clamp(1 - gram->scatter / WORST_SCATTER, 0, 1);
-    double coverage = 1 - unseen_mmhg / (2 * MOST_EXTRAPOLATION_MMHG);
-    double density = fmin(pulse_pressure / gram->spacing_mmhg / ENOUGH_PULSES, 1);
-    return smoothness * coverage * density;
-}
-
 static void read_envelope(const struct oscillogram *gram, const struct method_input *input,
                           struct pulserig_reading *reading)
 {
-    (void)input;
+    const struct tuning *tuning = &tunings[(size_t)input->parameters[ROBUST_TUNING].values[0]];
     struct envelope envelope;
     struct flank upper, lower;
-    envelope_smooth(&envelope, &gram->pulses, NULL, fmax(WIDTH_MMHG, gram->width_mmhg));
+    envelope_smooth(&envelope, &gram->pulses, NULL,
+                    fmax(WIDTH_MMHG * gram->scale, gram->width_mmhg));
     flank_of(&upper, &envelope, TO_SYSTOLIC);
     flank_of(&lower, &envelope, TO_DIASTOLIC);
 
     // From the peak to each pressure.
-    double up_mmhg = systolic_distance(&upper);
-    double crossing_mmhg = mean_distance(&lower, diastolic_band);
+    double up_mmhg = systolic_distance(&upper, tuning->systolic_band);
+    double crossing_mmhg = mean_distance(&lower, tuning->diastolic_band);
     double down_mmhg =
         crossing_mmhg + WIDE_PULSE_SHARE * fmax(up_mmhg + crossing_mmhg - WIDE_PULSE_MMHG, 0);
 
-    double sbp = envelope.peak_mmhg + up_mmhg;
+    double sbp = envelope.peak_mmhg + up_mmhg + tuning->beyond_mmhg * square(gram->scale);
     double dbp = envelope.peak_mmhg - down_mmhg;
     if (too_far_past_end(&upper, up_mmhg))
         sbp = NAN;
@@ -149,12 +149,10 @@ static void read_envelope(const struct oscillogram *gram, const struct method_in
         dbp = NAN;
     reading_set(reading, sbp, dbp);
     reading->map = mix(dbp, sbp, shape_index_near(&gram->pulses, dbp));
-
-    double unseen_mmhg = fmax(up_mmhg - (double)upper.count, crossing_mmhg - (double)lower.count);
-    reading->quality = quality_of(gram, fmax(unseen_mmhg, 0), up_mmhg + down_mmhg);
-    if (!reading->refused && reading->quality < LEAST_QUALITY)
-        reading->refused =
-            "the pulses are too few or too disturbed for a reading that can be trusted";
 }
 
-const struct method robust_method = {.name = "robust", .from_envelope = read_envelope};
+const struct method robust_method = {
+    .name = "robust",
+    .parameters[ROBUST_TUNING] = ROBUST_TUNING_SPEC,
+    .from_envelope = read_envelope,
+};

@@ -139,6 +139,7 @@ static bool fit(const struct example *examples, size_t count, struct settings *p
 
 const struct method shape_index_method = {
     .name = "shape-index",
+    .frailty = 1.3,
     // By default the largest pulse of a normal arm, 3.3 mmHg at 40 mmHg, meets the table's 2.5 mL.
     .parameters[GAIN] = {.name = "gain_per_mmhg", .fallback = "0.76", .low = 1e-3, .high = 1e3},
     // The offset and the slope, from the cuff pulse's shape index to the artery's.

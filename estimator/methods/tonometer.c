@@ -13,7 +13,7 @@
 #define DRIFT_HZ 0.1        // below breathing
 #define PULSE_FROM_HZ 0.4   // below the slowest pulse
 enum { LEAST_BEATS = 8 };
-enum { MMHG_PER_V, IMPEDANCE_V_ML }; // the second is rho I L^2
+enum { MMHG_PER_V = ROBUST_TUNING + 1, IMPEDANCE_V_ML }; // the second is rho I L^2
 
 // The slope of volume on pressure, in the pulse's band.
 static double compliance_ml_mmhg(const struct method_input *input, const double *mmhg)
@@ -67,6 +67,7 @@ static void read_signals(const struct method_input *input, struct pulserig_readi
 const struct method tonometer_method = {
     .name = "tonometer",
     .channels = TONOMETER_CHANNELS,
+    .parameters[ROBUST_TUNING] = ROBUST_TUNING_SPEC,
     .parameters[MMHG_PER_V] = {.name = "mmhg_per_v", .fallback = "50", .low = 0.1, .high = 1e4},
     .parameters[IMPEDANCE_V_ML] = {.name = "impedance_v_ml",
                                    .fallback = "0.3375",

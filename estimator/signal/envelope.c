@@ -6,19 +6,13 @@
 
 #include <stdlib.h>
 
-// Artefacts. A pulse's weight is gone at an error of a share of the size that is expected there,
-// plus a share of a large pulse's.
-#define LOCAL_ERROR_SHARE 0.5
-#define LARGE_ERROR_SHARE 0.2
-#define LARGE_QUANTILE 0.9
-enum { NEIGHBOURS = 2, NEIGHBOURHOOD = 2 * NEIGHBOURS + 1 }; // either side; with the pulse itself
-
 // The regression.
 #define WINDOW_WIDTHS 3.0 // a Gaussian is down to 1 % here
 #define LEAST_WEIGHT 0.05 // in a window, where one pulse at its centre has 1
 // A little ridge, for where the pulses lie all to one side.
 #define SLOPE_RIDGE 0.01
 #define CURVATURE_RIDGE 0.1
+#define MOST_OVERSHOOT 1.1 // of the largest value near by, where the curve runs on into a hole
 enum { COEFFICIENTS = 3, MOMENTS = 2 * COEFFICIENTS - 1 };
 
 #define TAIL_SHARE 0.25 // of the peak; the steepest point is not looked for below it
@@ -27,63 +21,18 @@ enum { COEFFICIENTS = 3, MOMENTS = 2 * COEFFICIENTS - 1 };
 #define ARTEFACT_WEIGHT 0.2  // so that rejected pulses still count against the envelope
 #define MOST_ERROR_SHARE 0.5 // of the peak, that any one pulse is charged
 
-// The median of the lines through pairs of a pulse's neighbours, so that a steep flank is no
-// outlier.
-static double expected_size(const struct pulses *pulses, size_t index)
-{
-    const struct cuff_pulse *items = pulses->items;
-    size_t from = smaller(less_by(index, NEIGHBOURS), less_by(pulses->count, NEIGHBOURHOOD));
-    size_t to = smaller(from + NEIGHBOURHOOD, pulses->count);
-    double guesses[NEIGHBOURS * NEIGHBOURS + 2 * NEIGHBOURS];
-    size_t count = 0;
-    if (index == 0 ||
-        index + 1 == pulses->count) { // no pair spans it, so the sizes themselves serve
-        for (size_t i = from; i < to; i++)
-            if (i != index)
-                guesses[count++] = items[i].size;
-    } else {
-        for (size_t a = from; a < index; a++)
-            for (size_t b = index + 1; b < to; b++)
-                guesses[count++] =
-                    mix(items[a].size, items[b].size, (double)(index - a) / (double)(b - a));
-    }
-    if (count == 0)
-        return items[index].size;
-    return series_median(guesses, count);
-}
-
-// Tukey's biweight: (1 - error^2)^2, and 0 from an error of 1.
-static double biweight(double error)
-{
-    if (fabs(error) < 1)
-        return square(1 - square(error));
-    return 0;
-}
-
-void envelope_reject_artefacts(struct pulses *pulses)
-{
-    double *expected = series_new(pulses->count);
-    for (size_t i = 0; i < pulses->count; i++)
-        expected[i] = expected_size(pulses, i);
-    double large = series_quantile(expected, pulses->count, LARGE_QUANTILE);
-    for (size_t i = 0; i < pulses->count; i++) {
-        double tolerance = LOCAL_ERROR_SHARE * expected[i] + LARGE_ERROR_SHARE * large;
-        pulses->items[i].weight = biweight((pulses->items[i].size - expected[i]) / tolerance);
-    }
-    free(expected);
-}
-
 // Fits y = a + b x + c x^2 about `mmhg`, where x is a pulse's distance in widths, and returns a; or
 // NaN where there are no pulses. With w = weight e^(-x^2 / 2), m[k] = sum of w x^k and
-// v[k] = sum of w y x^k, the normal equations are
-//   | m0 m1 m2 | |a|   |v0|
-//   | m1 m2 m3 | |b| = |v1|
-//   | m2 m3 m4 | |c|   |v2|
+// v[k] = sum of w y x^k, the normal equations are, with the ridges on the diagonal alone,
+//   | m0   m1           m2         | |a|   |v0|
+//   | m1   m2 + ridge   m3         | |b| = |v1|
+//   | m2   m3           m4 + ridge | |c|   |v2|
 static double fit_at(const struct pulses *pulses, const double *values, double mmhg,
                      double width_mmhg)
 {
     double m[MOMENTS] = {0};
     double v[COEFFICIENTS] = {0};
+    double largest = -INFINITY;
     for (size_t i = 0; i < pulses->count; i++) {
         double x = (pulses->items[i].mmhg - mmhg) / width_mmhg;
         if (fabs(x) > WINDOW_WIDTHS)
@@ -91,6 +40,8 @@ static double fit_at(const struct pulses *pulses, const double *values, double m
         double y = pulses->items[i].size;
         if (values)
             y = values[i];
+        if (pulses->items[i].weight > 0)
+            largest = fmax(largest, y);
         double term = pulses->items[i].weight * exp(-x * x / 2);
         for (size_t k = 0; k < MOMENTS; k++) {
             m[k] += term;
@@ -101,14 +52,15 @@ static double fit_at(const struct pulses *pulses, const double *values, double m
     }
     if (m[0] < LEAST_WEIGHT)
         return NAN;
-    m[2] += SLOPE_RIDGE * m[0];
-    m[4] += CURVATURE_RIDGE * m[0];
+    double slope = m[2] + SLOPE_RIDGE * m[0];
+    double curvature = m[4] + CURVATURE_RIDGE * m[0];
 
     // By Cramer's rule, with the cofactors of the first column.
-    double c0 = m[2] * m[4] - m[3] * m[3];
-    double c1 = m[2] * m[3] - m[1] * m[4];
-    double c2 = m[1] * m[3] - m[2] * m[2];
-    return (c0 * v[0] + c1 * v[1] + c2 * v[2]) / (c0 * m[0] + c1 * m[1] + c2 * m[2]);
+    double c0 = slope * curvature - m[3] * m[3];
+    double c1 = m[2] * m[3] - m[1] * curvature;
+    double c2 = m[1] * m[3] - slope * m[2];
+    double a = (c0 * v[0] + c1 * v[1] + c2 * v[2]) / (c0 * m[0] + c1 * m[1] + c2 * m[2]);
+    return fmin(a, MOST_OVERSHOOT * largest);
 }
 
 void envelope_smooth(struct envelope *envelope, const struct pulses *pulses, const double *values,
@@ -187,6 +139,32 @@ double envelope_steepest(const struct envelope *envelope, int direction)
     double after = fall_at(envelope, best + 1, direction);
     double offset_mmhg = 0.5 * (before - after) / (before - 2 * middle + after);
     return best + clamp(offset_mmhg, -0.5, 0.5);
+}
+
+double envelope_width(const struct envelope *envelope, double share)
+{
+    double width_mmhg = 0;
+    for (int at = envelope->low; at <= envelope->high; at++)
+        if (envelope->at[at] > share * envelope->peak)
+            width_mmhg++;
+    return width_mmhg;
+}
+
+double envelope_widest_hole(const struct envelope *envelope, const struct pulses *pulses,
+                            double share)
+{
+    double widest_mmhg = 0;
+    double last_mmhg = NAN;
+    for (size_t i = 0; i < pulses->count; i++) {
+        double mmhg = pulses->items[i].mmhg;
+        if (!(pulses->items[i].weight > PULSE_SOUND_WEIGHT))
+            continue;
+        if (fmax(envelope_value(envelope, mmhg), envelope_value(envelope, last_mmhg)) >
+            share * envelope->peak)
+            widest_mmhg = fmax(widest_mmhg, fabs(mmhg - last_mmhg));
+        last_mmhg = mmhg;
+    }
+    return widest_mmhg;
 }
 
 double envelope_scatter(const struct envelope *envelope, const struct pulses *pulses)

@@ -15,8 +15,6 @@ struct envelope {
     double peak;
 };
 
-// Lowers the weights of pulses whose size is far from their neighbours'.
-void envelope_reject_artefacts(struct pulses *pulses);
 // `values` has one entry a pulse; NULL stands for their sizes. `width_mmhg` is the SD of the
 // window.
 void envelope_smooth(struct envelope *envelope, const struct pulses *pulses, const double *values,
@@ -28,6 +26,11 @@ bool envelope_covers(const struct envelope *envelope, int mmhg);
 double envelope_crossing(const struct envelope *envelope, int direction, double level);
 // Where it falls most steeply on that side; NaN if that is at its end.
 double envelope_steepest(const struct envelope *envelope, int direction);
+// The span of pressure, in mmHg, over which it is above `share` of its peak.
+double envelope_width(const struct envelope *envelope, double share);
+// In mmHg, between one sound pulse and the next, where it is above `share` of its peak at either.
+double envelope_widest_hole(const struct envelope *envelope, const struct pulses *pulses,
+                            double share);
 // The weighted RMS of the sizes about it, as a share of its peak.
 double envelope_scatter(const struct envelope *envelope, const struct pulses *pulses);
 

@@ -23,9 +23,9 @@ struct films films_new(const double *cuff_mmhg, const double *biceps_v, const do
                        size_t count, double rate_hz)
 {
     struct films films = {0};
-    films.cuff_mmhg = sweep_condition(cuff_mmhg, count, rate_hz, &films.count);
-    films.motion[FILM_BICEPS] = sweep_condition(biceps_v, count, rate_hz, &films.count);
-    films.motion[FILM_TRICEPS] = sweep_condition(triceps_v, count, rate_hz, &films.count);
+    films.cuff_mmhg = signal_at_sweep_rate(cuff_mmhg, count, rate_hz, &films.count);
+    films.motion[FILM_BICEPS] = signal_at_sweep_rate(biceps_v, count, rate_hz, &films.count);
+    films.motion[FILM_TRICEPS] = signal_at_sweep_rate(triceps_v, count, rate_hz, &films.count);
     return films;
 }
 

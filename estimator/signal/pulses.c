@@ -5,7 +5,7 @@
 #include "common/memory.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "estimator/signal/upstrokes.h"
+#include "estimator/signal/pulse_shape.h"
 
 // An upstroke is the steepest within some share of a period either side: less if the rhythm is
 // irregular, since beats then come early.
@@ -30,10 +30,12 @@
 #define STEP_OVER_RATE 2.0
 #define FALL_QUANTILE 0.03
 #define RISE_QUANTILE 0.97
-// Within STEP_REACH_S, a pulse by itself falls by less than a little plus a share of its size.
-#define STEP_REACH_S 0.06
+// In this much of a beat before a foot, a pulse by itself falls by less than a little plus a share
+// of its size.
+#define STEP_WAKE_PERIODS 0.18
 #define STEP_LEAST_MMHG 0.2
-#define STEP_SIZE_SHARE 0.3
+#define STEP_WAKE_SHARE 0.6
+#define STEP_ONSET_S 0.16 // a step that has cut a peak short has passed the foot by then
 
 static bool is_upstroke(const struct upstrokes *upstrokes, size_t at, size_t reach)
 {
@@ -73,23 +75,26 @@ static struct pulses find_feet(const struct upstrokes *upstrokes)
             continue;
         last_foot = foot;
         pulses.items = memory_grow(pulses.items, pulses.count, sizeof *pulses.items);
-        pulses.items[pulses.count++] =
-            (struct cuff_pulse){.foot = foot, .steepness = upstrokes->rise[i], .weight = 1};
+        pulses.items[pulses.count++] = (struct cuff_pulse){
+            .foot = foot, .steepest = i, .steepness = upstrokes->rise[i], .weight = 1};
     }
     return pulses;
 }
 
-// In a ramp nothing falls as fast as a pulse rises. Judged on the first third of a deflation, where
-// the pulses are smallest.
-static bool is_stepped(const struct upstrokes *upstrokes, struct sweep sweep)
+// In a ramp nothing falls as fast as a pulse rises.
+static bool starts_in_steps(const struct upstrokes *upstrokes, size_t count)
 {
-    if (!sweep.deflating)
-        return false;
-    size_t count = upstrokes->count / 3;
     double rate_mmhg_s = (upstrokes->mmhg[0] - upstrokes->mmhg[count]) * SWEEP_HZ / (double)count;
     double fall_mmhg_s = -series_quantile(upstrokes->rise, count, FALL_QUANTILE);
     double rise_mmhg_s = series_quantile(upstrokes->rise, count, RISE_QUANTILE);
     return fall_mmhg_s > STEP_OVER_RISE * rise_mmhg_s && fall_mmhg_s > STEP_OVER_RATE * rate_mmhg_s;
+}
+
+// Judged on the start of a deflation, where the pulses are smallest.
+static bool is_stepped(const struct upstrokes *upstrokes, struct sweep sweep)
+{
+    return sweep.deflating && (starts_in_steps(upstrokes, upstrokes->count / 3) ||
+                               starts_in_steps(upstrokes, upstrokes->count / 7));
 }
 
 // Heights are taken above the line from this foot to the next; between steps, above a level.
@@ -121,21 +126,25 @@ static void measure(struct cuff_pulse *pulse, const struct upstrokes *upstrokes,
     pulse->mmhg = mmhg[pulse->peak] - pulse->size + pulse->mean;
 }
 
-// A step spoils a pulse if it is under way at the foot, or at the peak. Either way the pressure
-// close by is falling faster than the pulse itself could make it.
-static void drop_pulses_in_steps(struct pulses *pulses, const struct upstrokes *upstrokes)
+static bool is_in_step(const struct cuff_pulse *pulse, const struct upstrokes *upstrokes)
 {
     const double *mmhg = upstrokes->mmhg;
-    size_t reach = count_of(STEP_REACH_S * SWEEP_HZ);
+    // At the foot: the pressure has lately fallen by more than the last pulse could make it.
+    size_t before = less_by(pulse->foot, count_of(STEP_WAKE_PERIODS * upstrokes->period));
+    if (mmhg[before] - mmhg[pulse->foot] > STEP_LEAST_MMHG + STEP_WAKE_SHARE * pulse->size)
+        return true;
+    // At the peak: a pulse may fall sharply from that, but not below its own foot.
+    size_t after = smaller(pulse->peak + count_of(STEP_ONSET_S * SWEEP_HZ), upstrokes->count - 1);
+    return mmhg[pulse->foot] - mmhg[after] > STEP_LEAST_MMHG;
+}
+
+// A step spoils a pulse if it is under way at the foot, or at the peak.
+static void drop_pulses_in_steps(struct pulses *pulses, const struct upstrokes *upstrokes)
+{
     size_t kept = 0;
-    for (size_t i = 0; i < pulses->count; i++) {
-        const struct cuff_pulse *pulse = &pulses->items[i];
-        double fall_before = mmhg[less_by(pulse->foot, reach)] - mmhg[pulse->foot];
-        double fall_after =
-            mmhg[pulse->peak] - mmhg[smaller(pulse->peak + reach, upstrokes->count - 1)];
-        if (fmax(fall_before, fall_after) < STEP_LEAST_MMHG + STEP_SIZE_SHARE * pulse->size)
-            pulses->items[kept++] = *pulse;
-    }
+    for (size_t i = 0; i < pulses->count; i++)
+        if (!is_in_step(&pulses->items[i], upstrokes))
+            pulses->items[kept++] = pulses->items[i];
     pulses->count = kept;
 }
 
@@ -172,6 +181,7 @@ struct pulses pulses_find(const double *cuff_mmhg, struct sweep sweep)
     for (size_t i = 0; i < pulses.count; i++)
         measure(&pulses.items[i], &upstrokes, pulses.items[i + 1].foot, pulses.stepped);
     pulses.pulse_bpm = mean_rate_bpm(&pulses, upstrokes.period);
+    pulse_shape_measure(&pulses, &upstrokes);
     if (pulses.stepped)
         drop_pulses_in_steps(&pulses, &upstrokes);
     upstrokes_free(&upstrokes);
@@ -179,8 +189,23 @@ struct pulses pulses_find(const double *cuff_mmhg, struct sweep sweep)
     // So far the samples were counted from the sweep's start.
     for (size_t i = 0; i < pulses.count; i++) {
         pulses.items[i].foot += sweep.from;
+        pulses.items[i].steepest += sweep.from;
         pulses.items[i].peak += sweep.from;
         pulses.items[i].end += sweep.from;
     }
     return pulses;
+}
+
+void pulses_drop_bridged(struct pulses *pulses, const bool *bridged)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < pulses->count; i++) {
+        const struct cuff_pulse *pulse = &pulses->items[i];
+        size_t at = pulse->foot;
+        while (at < pulse->end && !bridged[at])
+            at++;
+        if (at == pulse->end)
+            pulses->items[kept++] = *pulse;
+    }
+    pulses->count = kept;
 }

@@ -7,17 +7,13 @@
 
 #include <stdlib.h>
 
-// Conditioning.
-#define SPIKE_MMHG 12.0      // from one sample to the next
-#define BAND_HZ 20.0         // holds the pulse, and drops the mains
-#define BAND_RATE_SHARE 0.45 // of a slow recording's rate: just under half
-enum { SPIKE_HALF_WINDOW = 4, SPIKE_WINDOW = 2 * SPIKE_HALF_WINDOW + 1 };
-
 // What counts as a sweep.
 #define SHORTEST_RECORDING_S 3.0
-#define TREND_HZ 0.35   // below the slowest pulse
-#define FLOOR_MMHG 15.0 // the cuff is slack below this
-#define LEAST_SPAN_MMHG 40.0
+#define TREND_HZ 0.35 // below the slowest pulse
+// The cuff is slack below this, or in a cycle as low as a neonate's below a share of its top.
+#define FLOOR_MMHG 15.0
+#define FLOOR_SHARE 0.1
+#define LEAST_SPAN_MMHG 30.0
 #define FASTEST_MMHG_S 14.0
 
 // The top. It is looked for about the moment when the trend first comes near its highest.
@@ -47,62 +43,6 @@ enum { SPIKE_HALF_WINDOW = 4, SPIKE_WINDOW = 2 * SPIKE_HALF_WINDOW + 1 };
 static size_t samples(double seconds)
 {
     return count_of(seconds * SWEEP_HZ);
-}
-
-// Fills [from, to) with a line between its neighbours, or level if it has only one.
-static void bridge_gap(double *values, size_t count, size_t from, size_t to)
-{
-    double before = 0;
-    if (from > 0)
-        before = values[from - 1];
-    else if (to < count)
-        before = values[to];
-    double after = before;
-    if (to < count)
-        after = values[to];
-    for (size_t i = from; i < to; i++)
-        values[i] = mix(before, after, (double)(i - from + 1) / (double)(to - from + 1));
-}
-
-static void bridge_gaps(double *values, size_t count)
-{
-    size_t from = 0;
-    while (from < count) {
-        size_t to = from;
-        while (to < count && isnan(values[to]))
-            to++;
-        bridge_gap(values, count, from, to);
-        from = to + 1;
-    }
-}
-
-// A sample that leaps, and lies far from the median about it, becomes that median.
-static void remove_spikes(double *values, size_t count)
-{
-    if (count < SPIKE_WINDOW)
-        return;
-    for (size_t i = 0; i < count; i++) {
-        if (i > 0 && fabs(values[i] - values[i - 1]) < SPIKE_MMHG)
-            continue;
-        size_t from = smaller(less_by(i, SPIKE_HALF_WINDOW), count - SPIKE_WINDOW);
-        double usual = series_median(values + from, SPIKE_WINDOW);
-        if (fabs(values[i] - usual) > SPIKE_MMHG / 2)
-            values[i] = usual;
-    }
-}
-
-double *sweep_condition(const double *values, size_t count, double rate_hz, size_t *new_count)
-{
-    double *clean = series_copy(values, count);
-    bridge_gaps(clean, count);
-    remove_spikes(clean, count);
-    filter_lowpass(clean, count, fmin(BAND_HZ, BAND_RATE_SHARE * rate_hz), rate_hz);
-    *new_count = (size_t)((double)count * SWEEP_HZ / rate_hz);
-    double *resampled = series_new(*new_count);
-    for (size_t i = 0; i < *new_count; i++)
-        resampled[i] = series_at(clean, count, (double)i * rate_hz / SWEEP_HZ);
-    free(clean);
-    return resampled;
 }
 
 // A dump loses a good share of the pressure at once and, unlike a movement, for good.
@@ -139,11 +79,16 @@ static size_t knee_after(const double *mmhg, size_t count, size_t at)
     return knee;
 }
 
+static double slack_mmhg(const double *trend, size_t top)
+{
+    return fmin(FLOOR_MMHG, FLOOR_SHARE * trend[top]);
+}
+
 // Just before the dump; or where the cuff goes slack, or the recording ends.
 static size_t deflation_end(const double *mmhg, const double *trend, size_t count, size_t top)
 {
     size_t at = top;
-    for (; at + 1 < count && trend[at] > FLOOR_MMHG; at++)
+    for (; at + 1 < count && trend[at] > slack_mmhg(trend, top); at++)
         if (dumps_at(mmhg, count, at))
             return less_by(knee_after(mmhg, count, at), samples(BEFORE_DUMP_S));
     return at;
@@ -183,7 +128,7 @@ static size_t after_quick_filling(const double *trend, struct sweep sweep)
 static struct sweep inflation_before(const double *trend, size_t top)
 {
     struct sweep sweep = {.from = top, .to = less_by(top, samples(BEFORE_TOP_S)), .top = top};
-    double floor_mmhg = fmax(FLOOR_MMHG, series_min(trend, top + 1) + ABOVE_START_MMHG);
+    double floor_mmhg = fmax(slack_mmhg(trend, top), series_min(trend, top + 1) + ABOVE_START_MMHG);
     while (sweep.from > 0 && trend[sweep.from] > floor_mmhg)
         sweep.from--;
     sweep.from = after_quick_filling(trend, sweep);

@@ -13,12 +13,15 @@
 #define MEDIAN_WINDOW_S 2.2 // holds a whole beat at the slowest rate
 enum { MEDIANS_PER_WINDOW = 4 };
 
-// A little beyond the 30 to 220 a minute that are promised.
+// A little beyond the 30 to 300 a minute that are promised.
 #define SLOWEST_BPM 28.0
-#define FASTEST_BPM 235.0
+#define FASTEST_BPM 320.0
 #define RATE_FROM_HZ 0.3 // the band that holds those rates
 #define RATE_TO_HZ 5.0
-#define JOLT_QUANTILE 0.99  // rises are capped here, so that one jolt cannot set the rate
+#define JOLT_QUANTILE 0.99 // rises are capped here, so that one jolt cannot set the rate
+// And the louder stretches are turned down to this quantile's level, so that shaking cannot either.
+#define LOUD_QUANTILE 0.75
+#define LOUDNESS_HZ 0.25
 #define NEARLY_AS_WELL 0.6  // of the best match at a longer lag, which may span several beats
 enum { LEAST_PERIODS = 3 }; // in the sweep
 
@@ -38,6 +41,19 @@ static void subtract_running_median(double *values, size_t count)
     free(medians);
 }
 
+static void turn_down_loud_stretches(double *values, size_t count)
+{
+    double *power = series_new(count);
+    for (size_t i = 0; i < count; i++)
+        power[i] = square(values[i]);
+    filter_lowpass(power, count, LOUDNESS_HZ, SWEEP_HZ);
+    double loud = series_quantile(power, count, LOUD_QUANTILE);
+    for (size_t i = 0; i < count && loud > 0; i++)
+        if (power[i] > loud)
+            values[i] *= sqrt(loud / power[i]);
+    free(power);
+}
+
 // A bump for each upstroke, about a mean of zero. The caller frees it.
 static double *beat_train(const double *rise, size_t count)
 {
@@ -47,6 +63,7 @@ static double *beat_train(const double *rise, size_t count)
         beats[i] = clamp(rise[i], 0, cap);
     filter_lowpass(beats, count, RATE_TO_HZ, SWEEP_HZ);
     filter_highpass(beats, count, RATE_FROM_HZ, SWEEP_HZ);
+    turn_down_loud_stretches(beats, count);
     return beats;
 }
 

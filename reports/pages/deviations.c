@@ -127,7 +127,10 @@ static void list_unassessed_of_table(struct grid *grid)
 static void list_unassessed_of_bench(struct grid *grid, const struct record *record)
 {
     grid_fact(grid, "Sex and age", "The subjects are waveforms, and no person took part.");
-    grid_fact(grid, "Limb size", "There is one artificial arm, and one cuff.");
+    if (record_has_limbs(record))
+        grid_fact(grid, "Limb size", "The limbs and their cuffs are simulated.");
+    else
+        grid_fact(grid, "Limb size", "No range of limbs was played for a cuff.");
     grid_fact(grid, "Observers", "%s stands in place of two observers with a stethoscope.",
               isfinite(record->protocol.virtual_size_mmhg) ? "The virtual artery's setting"
                                                            : "A catheter or a sensor in the line");

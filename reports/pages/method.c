@@ -17,15 +17,28 @@ static void add_holds(struct grid *facts, const struct cuff_facts *cuff)
     free(list.text);
 }
 
+static void put_margin(struct buffer *text, struct numbers mmhg, const char *where)
+{
+    if (mmhg.count == 1)
+        buffer_printf(text, "; each sweep reaches %g %s", mmhg.items[0], where);
+    else if (mmhg.count > 1)
+        buffer_printf(text, "; each sweep reaches %g to %g %s", mmhg.items[0], mmhg.items[1],
+                      where);
+}
+
 static void add_sweep(struct grid *facts, const struct cuff_facts *cuff)
 {
     struct buffer text = {0};
     buffer_printf(&text, "%s: %g mmHg/s", cuff->profile, cuff->rate_mmhg_s);
+    if (text_equal(cuff->profile, "passive"))
+        buffer_put(&text, " at 100 mmHg");
     if (isfinite(cuff->step_mmhg))
         buffer_printf(&text, ", in steps of %g mmHg", cuff->step_mmhg);
     if (isfinite(cuff->top_mmhg) && isfinite(cuff->bottom_mmhg))
         buffer_printf(&text, ", between a top of %g and a bottom of %g mmHg", cuff->top_mmhg,
                       cuff->bottom_mmhg);
+    put_margin(&text, cuff->above_sbp_mmhg, "above SBP");
+    put_margin(&text, cuff->below_dbp_mmhg, "below DBP");
     grid_known_fact(facts, "Cuff profile", text.text);
     free(text.text);
 }
@@ -45,6 +58,8 @@ static void add_bench(struct document *document, const struct record *record)
     const struct protocol_facts *protocol = &record->protocol;
     document_heading(document, "The bench");
     struct grid *facts = document_grid(document, "kl", NULL);
+    grid_fact(facts, "Physiology", "%s; %s", protocol->people ? "people" : "idealised subjects",
+              text_or(protocol->population, "adults"));
     add_cuff(facts, protocol);
     grid_known_fact(facts, "Monitor's read_command", protocol->read_command);
     grid_known_fact(facts, "Control", protocol->control);
@@ -135,6 +150,20 @@ static void add_estimators(struct document *document, const struct estimator_spe
                                      "used them cannot be seen from outside.");
 }
 
+static void add_tuning(struct document *document, const struct protocol_facts *protocol)
+{
+    for (size_t i = 0; i < protocol->estimators.count; i++) {
+        if (estimator_is_outside(&protocol->estimators.items[i]))
+            continue;
+        document_paragraph(
+            document,
+            "A built-in method that has the parameter 'tuning', and was not given it, "
+            "ran with its constants for %s.",
+            protocol->people ? "people" : "idealised subjects");
+        return;
+    }
+}
+
 static void add_scoring(struct document *document, const struct criteria *criteria)
 {
     document_heading(document, "Scoring");
@@ -162,6 +191,8 @@ void add_method(struct document *document, const struct record *record)
         add_bench(document, record);
     add_recorded_subjects(document, record);
     add_estimators(document, &record->protocol.estimators);
+    if (record->kind == RECORD_VALIDATION)
+        add_tuning(document, &record->protocol);
     if (record->judgement.score_count > 0)
         add_scoring(document, &record->protocol.criteria);
 }

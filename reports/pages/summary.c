@@ -113,6 +113,28 @@ static void add_scope_note(struct document *document, const struct record *recor
                         record->simulated ? "This run was simulated: no hardware took part. " : "");
 }
 
+static bool plays_synthetic_subjects(const struct protocol_facts *protocol)
+{
+    for (size_t i = 0; i < protocol->subject_count; i++)
+        if (!protocol->subjects[i].file)
+            return true;
+    return protocol->has_cohort;
+}
+
+static void add_subjects_note(struct document *document, const struct record *record)
+{
+    const struct protocol_facts *protocol = &record->protocol;
+    if (record->kind != RECORD_VALIDATION || record->planned_measurements == 0)
+        return;
+    if (!protocol->people && plays_synthetic_subjects(protocol))
+        document_notice(document,
+                        "These are idealised subjects, on whom methods rank otherwise than on "
+                        "people. For lifelike ones, add 'physiology: people' to the protocol.");
+    if (protocol->population)
+        document_notice(document, "No recordings of %s confirm the model of them.",
+                        protocol->population);
+}
+
 static void add_design_note(struct document *document, const struct judgement *judgement)
 {
     if (judgement->score_count == 0)
@@ -213,6 +235,7 @@ void add_summary(struct document *document, const struct record *record)
     add_facts(document, record);
     add_objections(document, record);
     add_scope_note(document, record);
+    add_subjects_note(document, record);
     add_design_note(document, judgement);
     add_slips(document, record);
     add_caveats(document, record);

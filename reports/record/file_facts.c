@@ -2,6 +2,7 @@
 #include "reports/record/file_facts.h"
 
 #include "common/estimator_keys.h"
+#include "common/text.h"
 #include "reports/record/file_measurement.h"
 #include "reports/score/criteria_keys.h"
 
@@ -20,8 +21,9 @@ static void code_cuff_facts(struct codec codec, struct cuff_facts *facts)
     codec_number(codec, "top", &facts->top_mmhg);
     codec_number(codec, "bottom", &facts->bottom_mmhg);
     codec_number(codec, "step", &facts->step_mmhg);
-    if (codec_has(codec, "holds", false))
-        codec_numbers(codec, "holds", &facts->holds_mmhg);
+    code_optional_numbers(codec, "above_sbp", &facts->above_sbp_mmhg);
+    code_optional_numbers(codec, "below_dbp", &facts->below_dbp_mmhg);
+    code_optional_numbers(codec, "holds", &facts->holds_mmhg);
     codec_number(codec, "hold_s", &facts->hold_s);
 }
 
@@ -37,6 +39,15 @@ static void code_subject_facts(struct codec codec, struct subject_facts *facts)
 static void code_validation_facts(struct codec codec, struct protocol_facts *facts)
 {
     codec_text(codec, "control", &facts->control);
+    const char *physiology = NULL;
+    codec_optional_text(codec, "physiology", &physiology);
+    facts->people = text_equal(physiology, "people");
+    codec_optional_text(codec, "population", &facts->population);
+    if (text_equal(facts->population, "adults"))
+        facts->population = NULL;
+    facts->has_cohort = codec_has(codec, "cohort", false);
+    if (facts->people)
+        code_optional_numbers(codec_optional_object(codec, "cohort"), "limb_cm", &facts->limb_cm);
     code_cuff_facts(codec_optional_object(codec, "cuff"), &facts->cuff);
     codec_number(codec_optional_object(codec, "virtual_artery"), "size", &facts->virtual_size_mmhg);
 

@@ -78,7 +78,7 @@ static void code_cuff(struct codec owner, struct measurement *measurement)
     codec_drop_if_empty(owner, "cuff");
 }
 
-static void code_optional_numbers(struct codec owner, const char *key, struct numbers *list)
+void code_optional_numbers(struct codec owner, const char *key, struct numbers *list)
 {
     if (codec_has(owner, key, list->count > 0))
         codec_numbers(owner, key, list);
@@ -175,6 +175,8 @@ void code_measurement(struct codec codec, struct measurement *measurement)
     codec_optional_text(codec, "condition", &measurement->condition);
     codec_optional_text(codec, "stimulus", &measurement->stimulus);
     codec_number(codec, "stiffness", &measurement->stiffness);
+    codec_number(codec, "age", &measurement->age);
+    codec_number(codec, "limb_cm", &measurement->limb_cm);
     codec_whole(codec, "attempts", &measurement->attempts);
     codec_number(codec, "duration_s", &measurement->duration_s);
     code_sensor_figures(codec, &measurement->sensors);

@@ -11,6 +11,8 @@ void code_worst_cases(struct codec owner, struct worst_cases *cases);
 void code_by_quantity(struct codec owner, double values[QUANTITY_COUNT]);
 void code_correlation(struct codec owner, double correlation[LIMB_COUNT]);
 void code_sensor_figures(struct codec owner, struct sensor_figures *sensors);
+// An empty list leaves no key.
+void code_optional_numbers(struct codec owner, const char *key, struct numbers *list);
 void code_stored_file(struct codec owner, struct stored_file *file);
 
 #endif

@@ -33,6 +33,8 @@ static void change_all_figures(struct measurement *measurement, double (*change)
     change_figures(&measurement->tracking, sizeof measurement->tracking, change);
     change_figures(&measurement->sweep, sizeof measurement->sweep, change);
     measurement->stiffness = change(measurement->stiffness);
+    measurement->age = change(measurement->age);
+    measurement->limb_cm = change(measurement->limb_cm);
     measurement->attempts = change(measurement->attempts);
     measurement->duration_s = change(measurement->duration_s);
     measurement->waveform_start_s = change(measurement->waveform_start_s);

@@ -92,8 +92,9 @@ struct measurement {
     bool played;  // on a bench. If not, all that follows is missing
     size_t index; // in the protocol's order
     const char *condition;
-    const char *stimulus; // a digest of what was played, to tell subjects apart; or NULL
-    double stiffness, attempts, duration_s, waveform_start_s;
+    const char *stimulus;           // a digest of what was played, to tell subjects apart; or NULL
+    double stiffness, age, limb_cm; // of the subject, as far as the bench could play them
+    double attempts, duration_s, waveform_start_s;
     struct sensor_figures sensors;
     struct tracking tracking;
     struct sweep_figures sweep;

@@ -35,6 +35,13 @@ void record_free(struct record *record)
     pool_free(record->pool);
 }
 
+bool record_has_limbs(const struct record *record)
+{
+    struct numbers range_cm = record->protocol.limb_cm;
+    return range_cm.count == 2 && range_cm.items[1] > range_cm.items[0] &&
+           record->measurement_count > 0 && !isnan(record->measurements[0].limb_cm);
+}
+
 bool record_has_readings(const struct record *record)
 {
     return record->kind == RECORD_VALIDATION || record->kind == RECORD_PAIRS;

@@ -24,6 +24,7 @@ struct report_facts {
 struct cuff_facts {
     const char *profile;
     double rate_mmhg_s, top_mmhg, bottom_mmhg, step_mmhg;
+    struct numbers above_sbp_mmhg, below_dbp_mmhg; // one value, or the bounds; empty for none
     struct numbers holds_mmhg;
     double hold_s;
 };
@@ -44,6 +45,10 @@ struct protocol_facts {
     struct criteria criteria; // in the kinds that score readings
     // In a validation:
     const char *control;
+    bool people; // and not ideal subjects
+    bool has_cohort;
+    const char *population; // NULL for adults
+    struct numbers limb_cm; // the bounds of a cohort of people's limbs; otherwise empty
     struct cuff_facts cuff;
     double virtual_size_mmhg; // NaN without a virtual artery
     struct estimator_specs estimators;
@@ -214,6 +219,8 @@ void record_free(struct record *record);
 
 // Whether it is of a kind that scores readings.
 bool record_has_readings(const struct record *record);
+// Whether a cohort was played on limbs of a range of sizes.
+bool record_has_limbs(const struct record *record);
 bool record_was_stopped(const struct record *record);
 // Whether it ran to its end, with all that was planned.
 bool record_is_complete(const struct record *record);

@@ -187,6 +187,51 @@ static void check_balance(struct scoring *scoring, size_t subjects)
     demand(scoring, count_at_most("Subjects with only one pair", balance.too_few, 0));
 }
 
+// The percentage of the subjects whose limbs lie between two shares of the cuff's range.
+static double limbs_percent(const struct scoring *scoring, double low_share, double high_share)
+{
+    const double *range_cm = scoring->record->protocol.limb_cm.items;
+    const struct pair_list *list = &scoring->pairs[QUANTITY_SBP];
+    bool *seen = memory_new(scoring->record->measurement_count + 1, sizeof *seen);
+    double subjects = 0;
+    double within = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        if (seen[list->pairs[i].subject])
+            continue;
+        seen[list->pairs[i].subject] = true;
+        double limb_cm = list->pairs[i].measurement->limb_cm;
+        subjects++;
+        if (limb_cm >= mix(range_cm[0], range_cm[1], low_share) &&
+            limb_cm <= mix(range_cm[0], range_cm[1], high_share))
+            within++;
+    }
+    free(seen);
+    return floor(1000 * within / subjects + BINARY_SLACK) / 10;
+}
+
+static void check_limbs(struct scoring *scoring)
+{
+    static const struct {
+        const char *name;
+        double low, high, percent;
+    } parts[] = {
+        {"lower half", 0, 0.5, 40},      {"upper half", 0.5, 1, 40},
+        {"lowest quarter", 0, 0.25, 20}, {"highest quarter", 0.75, 1, 20},
+        {"lowest eighth", 0, 0.125, 10}, {"highest eighth", 0.875, 1, 10},
+    };
+    if (!record_has_limbs(scoring->record))
+        return;
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        demand(scoring, (struct comparison){
+                            .name = pool_printf(scoring->pool, "Limbs in the cuff's %s, per cent",
+                                                parts[i].name),
+                            .value = limbs_percent(scoring, parts[i].low, parts[i].high),
+                            .relation = AT_LEAST,
+                            .limit = parts[i].percent,
+                            .decimals = 1,
+                        });
+}
+
 static void check_sample(struct scoring *scoring, const struct requirement *requirement)
 {
     (void)requirement;
@@ -202,6 +247,7 @@ static void check_sample(struct scoring *scoring, const struct requirement *requ
                            route->shares[i].share, route->sample_source);
     }
     check_balance(scoring, subjects);
+    check_limbs(scoring);
 }
 
 const struct standard iso_81060_2 = {

@@ -5,7 +5,8 @@
 #include "common/memory.h"
 
 extern const struct standard iso_81060_2, bhs, ieee_1708, esh_ip, repeatability, iso_81060_3,
-    iso_81060_3_trending, waveform_correlation, belief, map_mean_error, map_error_sd, pulse_error;
+    iso_81060_3_trending, iso_81060_3_change, waveform_correlation, belief, map_mean_error,
+    map_error_sd, pulse_error;
 
 const struct standard *const standards[] = {
     &iso_81060_2,
@@ -15,6 +16,7 @@ const struct standard *const standards[] = {
     &repeatability,
     &iso_81060_3,
     &iso_81060_3_trending,
+    &iso_81060_3_change,
     &waveform_correlation,
     &belief,
     &map_mean_error,

@@ -39,6 +39,12 @@ struct bench *bench_open(const struct rig *rig, struct bench_options options, st
     bool paced = rig->driver->powered || options.realtime || slow_devices;
     struct bench *bench = memory_new(1, sizeof *bench);
     bench->rig = rig;
+    bench->usual_arm = (struct arm){.stiffness = 1, .poisson = NAN};
+    if (options.arm)
+        bench->usual_arm = *options.arm;
+    bench->most_cuff_mmhg = rig->limits.cuff_mmhg;
+    if (options.most_cuff_mmhg > 0)
+        bench->most_cuff_mmhg = fmin(bench->most_cuff_mmhg, options.most_cuff_mmhg);
     bench->lock = -1;
     bench->reference = rig->catheter_under_cuff ? REFERENCE_PROXIMAL : REFERENCE_CATHETER;
     bench->queue = memory_new(1, sizeof *bench->queue);
@@ -228,7 +234,7 @@ static bool run_loop(struct bench *bench, const struct acquisition *acquisition,
         .seed = acquisition->seed,
         .clock_s = bench->clock_s,
         .channels = channels,
-        .arm = {.stiffness = 1, .poisson = NAN},
+        .arm = bench->usual_arm,
     };
     if (acquisition->arm)
         start.arm = *acquisition->arm;

@@ -13,6 +13,8 @@ struct bench_options {
     unsigned seed;
     bool realtime; // paces the twin
     bool allow_non_realtime;
+    const struct arm *arm; // for acquisitions that name none; NULL for the rig's own
+    double most_cuff_mmhg; // that identification may use; 0 for whatever the rig's limit allows
 };
 
 // Told of new samples, on the thread that collects them; never in the tick.
@@ -25,6 +27,8 @@ struct bench {
     const struct rig *rig;
     struct daq *daq;   // with any Modbus devices that the tick drives
     struct daq *plant; // the driver's own, beneath them
+    struct arm usual_arm;
+    double most_cuff_mmhg; // the limit within which identification works
     struct bridge_settings bridge;
     struct queue *queue;
     struct observer observer;
@@ -48,7 +52,7 @@ struct acquisition {
     struct task *task;
     uint64_t seed;
     unsigned channels;        // beside the pressures and the current
-    const struct arm *arm;    // NULL for the rig's own, at rest
+    const struct arm *arm;    // NULL for the usual one, at rest
     struct observer observer; // beside the bench's
     bool identifying;         // its time inflated is the rig's choice, not a protocol's
     bool without_heartbeat;   // leaves the watchdog relay open

@@ -2,6 +2,7 @@
 #ifndef RIG_BENCH_CAPTURE_H
 #define RIG_BENCH_CAPTURE_H
 
+#include "common/series.h"
 #include "daq/daq.h"
 #include "rig/loop/queue.h"
 #include "rig/loop/task.h"
@@ -37,16 +38,6 @@ struct capture {
     unsigned spikes; // removed, over all sensors
     struct trip trip;
 };
-
-// The ticks from `from` up to, but not including, `to`.
-struct span {
-    size_t from, to;
-};
-
-static inline size_t span_length(struct span span)
-{
-    return span.to - span.from;
-}
 
 // Empties it for another acquisition, and keeps its memory.
 void capture_reset(struct capture *capture, unsigned channels);

@@ -184,7 +184,7 @@ bool study_cuff(struct bench *bench, uint64_t seed, struct cuff_study *study, st
 {
     *study =
         (struct cuff_study){.trial = {.rising_percent = INFINITY, .falling_percent = INFINITY}};
-    double top_mmhg = fmin(PROBE_TOP_MMHG, TOP_SHARE_OF_LIMIT * bench->rig->limits.cuff_mmhg);
+    double top_mmhg = fmin(PROBE_TOP_MMHG, TOP_SHARE_OF_LIMIT * bench->most_cuff_mmhg);
     top_mmhg *= clamp(bench->rig->limits.inflated_s / UNHURRIED_S, LEAST_TOP_SHARE, 1);
     if (!probe_and_fit(bench, random_derive(seed, "cuff", 0), top_mmhg, study, error))
         return false;

@@ -37,7 +37,7 @@ static double highest_in_line(const struct readings *readings)
 
 static void add_sweep(struct segments *segments, const struct bench *bench)
 {
-    double top_mmhg = fmin(CUFF_TOP_MMHG, CUFF_TOP_SHARE * bench->rig->limits.cuff_mmhg);
+    double top_mmhg = fmin(CUFF_TOP_MMHG, CUFF_TOP_SHARE * bench->most_cuff_mmhg);
     double bottom_mmhg = fmin(CUFF_BOTTOM_MMHG, top_mmhg / 2);
     double longest_s = SWEEP_TIME_SHARE * bench->rig->limits.inflated_s;
     double rate_mmhg_s = fmax(SWEEP_MMHG_S, (top_mmhg - bottom_mmhg) / longest_s);

@@ -11,8 +11,8 @@
 #define USUAL_EDGE_POWER 4.0
 // The first guess at the closing pressure, if the arm step gave none.
 #define GUESSED_CLOSING_MMHG (-50.0)
-static const struct bounds guess_bounds_mmhg = {.least = -120, .most = -11};
-static const struct bounds inner_share_bounds = {.least = 0.3, .most = 1.2};
+static const struct bounds guess_bounds_mmhg = {.low = -120, .high = -11};
+static const struct bounds inner_share_bounds = {.low = 0.3, .high = 1.2};
 enum { SLICES = 12 }; // of the artery, from the cuff's centre to its edge
 enum { START_COUNT = 2, LAW_PARAMETER_COUNT = RESCALE, LAW_ITERATIONS = 20, FULL_ITERATIONS = 60 };
 

@@ -174,7 +174,7 @@ static double closing_mmhg(const struct law *law)
         return law->closing_mmhg;
     double closed_ml = CLOSED_SHARE * law_volume_ml(law, WORKING_MMHG);
     double mmhg = WORKING_MMHG;
-    while (mmhg > artery_bounds.closing_mmhg.least && law_volume_ml(law, mmhg) > closed_ml)
+    while (mmhg > artery_bounds.closing_mmhg.low && law_volume_ml(law, mmhg) > closed_ml)
         mmhg -= CLOSING_STEP_MMHG;
     return mmhg;
 }

@@ -2,15 +2,12 @@
 #ifndef RIG_CHARACTERISE_BOUNDS_H
 #define RIG_CHARACTERISE_BOUNDS_H
 
+#include "common/config.h"
 #include "common/units.h"
-
-struct bounds {
-    double least, most;
-};
 
 static inline double bounded(double value, struct bounds bounds)
 {
-    return clamp(value, bounds.least, bounds.most);
+    return clamp(value, bounds.low, bounds.high);
 }
 
 // Each is named after its key.

@@ -40,7 +40,7 @@ static double set_slack(struct characterisation *job, const struct cuff_model *m
     double unfold_mmhg = (SLACK_HIGH_MMHG - SLACK_LOW_MMHG) / log(ratio);
     double slack_ml = low_ml * unfold_mmhg * exp(SLACK_LOW_MMHG / unfold_mmhg) /
                       (ATMOSPHERE_MMHG + SLACK_LOW_MMHG);
-    slack_ml = fmin(slack_ml, cuff_bounds.slack_ml.most);
+    slack_ml = fmin(slack_ml, cuff_bounds.slack_ml.high);
     scale_set(job, "cuff", "slack_ml", slack_ml);
     draft_set(job, "cuff", "unfold_mmhg", unfold_mmhg);
     return slack_ml;
@@ -52,7 +52,7 @@ static void set_bladder(struct characterisation *job, const struct cuff_model *m
 {
     double gamma = 1; // how much stiffer the air is before it has cooled
     if (cuff_settling_s(model) > 0) {
-        gamma = fmin(1 / (1 - model->cooling_share), cuff_bounds.gamma.most);
+        gamma = fmin(1 / (1 - model->cooling_share), cuff_bounds.gamma.high);
         draft_set(job, "cuff", "gamma", gamma);
         // A sealed cuff's falling pressure chills its air too, which draws the cooling out.
         draft_set(job, "cuff", "cooling_s", model->cooling_s / gamma);
@@ -64,11 +64,11 @@ static void set_bladder(struct characterisation *job, const struct cuff_model *m
 
     // Air beyond the largest volume that the file allows is given as a wall that stretches:
     //   excess = stretch (gamma (760 + p) + p)   [mL],   at p = 100 mmHg
-    double stretch_ml_mmhg = (volume_ml - cuff_bounds.volume_ml.most) /
+    double stretch_ml_mmhg = (volume_ml - cuff_bounds.volume_ml.high) /
                              (gamma * (ATMOSPHERE_MMHG + CUFF_RATED_MMHG) + CUFF_RATED_MMHG);
     if (stretch_ml_mmhg > 0)
         scale_set(job, "cuff", "stretch_ml_mmhg",
-                  fmin(stretch_ml_mmhg, cuff_bounds.stretch_ml_mmhg.most));
+                  fmin(stretch_ml_mmhg, cuff_bounds.stretch_ml_mmhg.high));
 }
 
 static void set_bleed(struct characterisation *job, const struct cuff_model *model)
@@ -95,7 +95,7 @@ static void set_bleed(struct characterisation *job, const struct cuff_model *mod
                   bounded(model->bleed_power, cuff_bounds.bleed_exponent));
     if (cuff_dither(model) > 0) // the file has the loop's whole width
         draft_set(job, "cuff", "bleed_backlash",
-                  fmin(2 * model->bleed_backlash, cuff_bounds.bleed_backlash.most));
+                  fmin(2 * model->bleed_backlash, cuff_bounds.bleed_backlash.high));
 }
 
 void cuff_parts_set(struct characterisation *job, double cuff_ml)
@@ -110,12 +110,12 @@ void cuff_parts_set(struct characterisation *job, double cuff_ml)
     set_bladder(job, model, cuff_ml * scale_pulse_share(job));
     if (model->hose_s > NOTICEABLE_HOSE_S)
         scale_set(job, "cuff", "hose_mmhg_s_ml",
-                  fmin(model->hose_s / ml_mmhg, cuff_bounds.hose_mmhg_s_ml.most));
+                  fmin(model->hose_s / ml_mmhg, cuff_bounds.hose_mmhg_s_ml.high));
     scale_set(job, "cuff", "pump_ml_s",
               bounded(model->inflate_mmhg_s * ml_mmhg, cuff_bounds.pump_ml_s));
     if (model->inflate_threshold > NOTICEABLE_DRIVE)
         draft_set(job, "cuff", "pump_threshold",
-                  fmin(model->inflate_threshold, cuff_bounds.pump_threshold.most));
+                  fmin(model->inflate_threshold, cuff_bounds.pump_threshold.high));
     scale_set(job, "cuff", "bleed_ml_s",
               bounded(model->bleed_mmhg_s * ml_mmhg, cuff_bounds.bleed_ml_s));
     set_bleed(job, model);

@@ -36,9 +36,9 @@ double scale_cuff_ml(const struct characterisation *job)
         return tank_ml(model, session->cuff_pump_ml_s, model->inflate_mmhg_s);
     // A cuff so quick that it would need larger parts than the file allows is taken to be smaller.
     double ml =
-        fmin(NOMINAL_CUFF_ML, tank_ml(model, cuff_bounds.pump_ml_s.most, model->inflate_mmhg_s));
-    ml = fmin(ml, tank_ml(model, cuff_bounds.bleed_ml_s.most, model->bleed_mmhg_s));
-    return fmin(ml, tank_ml(model, cuff_bounds.dump_ml_s.most, model->dump_mmhg_s));
+        fmin(NOMINAL_CUFF_ML, tank_ml(model, cuff_bounds.pump_ml_s.high, model->inflate_mmhg_s));
+    ml = fmin(ml, tank_ml(model, cuff_bounds.bleed_ml_s.high, model->bleed_mmhg_s));
+    return fmin(ml, tank_ml(model, cuff_bounds.dump_ml_s.high, model->dump_mmhg_s));
 }
 
 double scale_pulse_share(const struct characterisation *job)

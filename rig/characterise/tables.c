@@ -110,7 +110,7 @@ static bool read_sensor(struct columns *columns, const struct table *table, stru
     if (!read_columns(columns, table, shown_names, reference_names, error))
         return false;
     double slope = series_line(columns->x, columns->y, columns->count).slope;
-    if (slope >= calibration_bounds.slope.least && slope <= calibration_bounds.slope.most)
+    if (slope >= calibration_bounds.slope.low && slope <= calibration_bounds.slope.high)
         return true;
     return FAIL(error,
                 "%s: the reference is %g times what is shown; give both in mmHg, and correct the "

@@ -7,7 +7,7 @@
 #include "rig/characterise/session.h"
 #include "rig/run/preflight.h"
 #include "rig/run/protocol.h"
-#include "rig/run/reach.h"
+#include "rig/run/rehearsal.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -48,61 +48,20 @@ static enum file_kind kind_of(const char *name)
 
 // ---- Protocols ----
 
-// A copy that shares the rig's parts, but touches no Modbus device and injects no fault.
-static struct rig quiet_copy(const struct rig *rig)
-{
-    struct rig quiet = *rig;
-    quiet.modbus = (struct modbus_settings){0};
-    quiet.twin.regulated = false;
-    for (enum fault_kind kind = 0; kind < FAULT_KIND_COUNT; kind++)
-        quiet.twin.fault_at_s[kind] = INFINITY;
-    return quiet;
-}
-
-// The stored models, and any others that can be identified without powering anything. False if some
-// are still missing; a trip on the way is a fault for the run to find.
-static bool get_models(struct phantom *phantom, const struct plan *plan, const struct rig *rig)
-{
-    struct error ignored;
-    struct rig quiet = quiet_copy(rig);
-    struct needs needs = preflight_needs(plan, &quiet);
-    if (!phantom_lacks_pump(&rig->phantom, needs) && !needs.tube)
-        needs.cuff = false; // it has no bearing on the pump's reach
-    if (!phantom_copy(phantom, &rig->phantom, &ignored))
-        return false;
-    if (!phantom_lacks(phantom, needs))
-        return true;
-    if (rig->driver->powered)
-        return false;
-
-    struct bench *bench = bench_open(&quiet, (struct bench_options){.seed = plan->seed}, &ignored);
-    bool identified = bench && identify_missing(bench, plan->seed, needs, phantom, &ignored);
-    bench_close(bench);
-    return identified;
-}
-
-static bool check_on_rig(struct plan *plan, const struct rig *rig, const char *rig_name,
-                         struct error *error)
+static bool check_on_rig(struct plan *plan, const struct rig *rig, struct error *error)
 {
     protocol_print_notes(plan);
     struct preflight preflight = {.pool = plan->pool};
     bool fits = preflight_check(plan, rig, &preflight, error);
     for (size_t i = 0; i < preflight.warnings.count; i++)
         message_note(preflight.warnings.items[i]);
-    if (!fits)
-        return false;
-
-    struct phantom phantom = {0};
-    struct bridge_settings bridge = rig->bridge;
-    bridge.steps = rig->driver->duty_steps(rig);
-    bool has_models = get_models(&phantom, plan, rig);
-    bool beyond_reach = has_models && !reach_check(plan, rig, &phantom, &bridge, error);
-    phantom_free(&phantom);
-    if (beyond_reach)
+    bool has_models = false;
+    if (!fits || !rehearse(plan, rig, &has_models, error))
         return false;
 
     printf("%s: ok, a protocol of %zu subjects and %zu measurements, on %s%s\n", plan->path,
-           plan->subject_count, plan_measurement_count(plan), text_or(rig_name, "the default twin"),
+           plan->subject_count, plan_measurement_count(plan),
+           text_or(rig->path, "the default twin"),
            has_models ? "" : "; the pump's reach is checked when it runs");
     return true;
 }
@@ -113,7 +72,7 @@ static bool check_protocol(const char *name, const char *rig_name, struct error 
     struct rig rig = {0};
     bool sound = protocol_load(&plan, name, &(struct plan_overrides){0}, error) &&
                  protocol_load_rig(&rig, rig_name, &plan, error) &&
-                 check_on_rig(&plan, &rig, rig_name, error);
+                 check_on_rig(&plan, &rig, error);
     rig_free(&rig);
     plan_free(&plan);
     return sound;

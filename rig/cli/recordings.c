@@ -3,6 +3,7 @@
 
 #include "common/channel.h"
 #include "common/text.h"
+#include "estimator/host/host.h"
 #include "estimator/host/wire.h"
 #include "rig/run/estimates.h"
 
@@ -47,7 +48,12 @@ static bool estimate(const struct estimator_spec *spec, const struct arguments *
         return false;
     if (!label_cuff(recording, &arguments->read, error))
         return FAIL_IN(error, "%s", arguments->operands[0]);
-    return estimates_run_one(spec, recording, answer, error);
+    struct estimator_spec tuned = *spec;
+    if (recording->idealised && estimator_leaves_tuning_open(spec)) { // as it was in its run
+        tuned = estimator_for_ideal_subjects(spec, arguments->pool);
+        message_note("this is a run's recording of an idealised subject, so tuning is 'ideal'");
+    }
+    return estimates_run_one(&tuned, recording, answer, error);
 }
 
 static void print_reading(const struct reading *reading)

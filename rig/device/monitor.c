@@ -39,14 +39,26 @@ bool monitor_set_service(const struct monitor_plan *plan, const struct bench *be
     return set;
 }
 
+double monitor_longest_s(const struct rig *rig)
+{
+    return rig->limits.inflated_s - TIME_MARGIN_S;
+}
+
 struct listen monitor_listen(const struct plan *plan, const struct rig *rig)
 {
-    return (struct listen){
+    struct listen listen = {
         .wait_s = plan->monitor.wait_s,
-        .longest_s = rig->limits.inflated_s - TIME_MARGIN_S,
+        .longest_s = monitor_longest_s(rig),
         .highest_mmhg = rig->limits.cuff_mmhg - PRESSURE_MARGIN_MMHG,
+        .empty_mmhg = plan->population->limits.empty_mmhg,
         .rest_s = plan->cuff.rest_s,
     };
+    // A monitor that was left in its adult mode would otherwise be scored as if all were well.
+    if (plan->population->neonatal) {
+        listen.highest_mmhg = fmin(listen.highest_mmhg, plan->population->limits.cut_off_mmhg);
+        listen.longest_s = fmin(listen.longest_s, plan->population->limits.inflated_s);
+    }
+    return listen;
 }
 
 // ---- Readings ----

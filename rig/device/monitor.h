@@ -12,6 +12,8 @@ bool monitor_set_service(const struct monitor_plan *plan, const struct bench *be
                          struct error *error);
 // How long and how high the rig lets its cycle go.
 struct listen monitor_listen(const struct plan *plan, const struct rig *rig);
+// For which the rig can let a monitor keep the cuff inflated.
+double monitor_longest_s(const struct rig *rig);
 
 // Where its readings come from on this rig.
 enum monitor_source monitor_source_on(const struct monitor_plan *plan, const struct rig *rig);

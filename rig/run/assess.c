@@ -6,9 +6,13 @@
 #include "common/units.h"
 #include "estimator/signal/sweep.h"
 #include "rig/bench/cuff_rate.h"
+#include "rig/tasks/cuff_segments.h"
 
 #include <stdlib.h>
 
+// A passive bleed's rate is meant to differ from one arm to the next, so its limit is this much
+// wider.
+#define PASSIVE_LIMIT_RATIO 3.0
 enum { LEAST_REFERENCE_BEATS = 2 }; // for an SD
 
 static const struct signal *cuff_of(const struct recording *recording)
@@ -78,8 +82,22 @@ void assess_sweep(struct sweep_figures *figures, const struct recording *recordi
     if (profile && profile->kind == PROFILE_HOLD)
         return;
     figures->rate_mmhg_s = fabs(assess_cuff_slope(recording, sweep));
-    if (profile)
+    if (profile && profile->kind != PROFILE_PASSIVE)
         figures->rate_error_percent = 100 * (figures->rate_mmhg_s / profile->rate_mmhg_s - 1);
+}
+
+void assess_passive_rate(struct sweep_figures *figures, const struct recording *recording,
+                         struct span sweep, const struct plan *plan, const struct cuff_model *model)
+{
+    const double *mmhg = cuff_of(recording)->values;
+    double from_mmhg = mmhg[sweep.from];
+    double to_mmhg = mmhg[less_by(sweep.to, 1)];
+    double expected_s = passive_bleed_s(model, plan->cuff.rate_mmhg_s, from_mmhg, to_mmhg);
+    figures->rate_window_s = figures->to_s - figures->from_s;
+    figures->rate_error_percent = 100 * (expected_s / figures->rate_window_s - 1);
+    figures->worst_rate_error_percent = figures->rate_error_percent;
+    figures->worst_rate_at_mmhg = (from_mmhg + to_mmhg) / 2;
+    figures->rate_limit_percent = PASSIVE_LIMIT_RATIO * plan->tracking.cuff_rate_percent;
 }
 
 void assess_local_rate(struct sweep_figures *figures, const struct recording *recording,
@@ -128,7 +146,7 @@ struct span assess_monitor_sweep(const struct recording *recording, struct span 
 {
     const struct signal *cuff = cuff_of(recording);
     size_t count;
-    double *conditioned = sweep_condition(cuff->values, cuff->count, cuff->rate_hz, &count);
+    double *conditioned = signal_at_sweep_rate(cuff->values, cuff->count, cuff->rate_hz, &count);
     struct sweep sweep;
     bool found = sweep_find(&sweep, conditioned, count);
     free(conditioned);

@@ -22,6 +22,10 @@ void assess_sweep(struct sweep_figures *figures, const struct recording *recordi
 void assess_local_rate(struct sweep_figures *figures, const struct recording *recording,
                        struct span sweep, const struct plan *plan, const struct cuff_model *model,
                        double beat_s);
+// A passive bleed's time as a whole, against the model's. `model` is NULL under a regulator.
+void assess_passive_rate(struct sweep_figures *figures, const struct recording *recording,
+                         struct span sweep, const struct plan *plan,
+                         const struct cuff_model *model);
 struct hold assess_hold(const struct recording *recording, struct span hold, double set_mmhg,
                         double beat_s);
 // Where a monitor measured: its sweep if that can be found, and otherwise `fallback`.

@@ -3,11 +3,13 @@
 
 #include "common/series.h"
 #include "common/units.h"
+#include "pump/changes.h"
 #include "rig/run/assess.h"
 #include "rig/run/playback.h"
 #include "rig/store/bench_facts.h"
 
-#define LOOP_SHARE 0.5 // of the reference's error; a loop that is at fault sees about all of it
+#define MOST_LATE_S 2.0 // by which the cuff may start after the time that changes count from
+#define LOOP_SHARE 0.5  // of the reference's error; a loop that is at fault sees about all of it
 
 static struct span in_samples(const struct attempt *attempt, struct span ticks)
 {
@@ -18,13 +20,19 @@ static struct span in_samples(const struct attempt *attempt, struct span ticks)
                          .to = smaller(less_by(ticks.to, first) / ticks_each, count)};
 }
 
+// For how long the waveform had been playing when the recording began.
+static double played_before_s(const struct attempt *attempt)
+{
+    size_t began = capture_phases(&attempt->run->bench->capture, PHASE_SETTLE, PHASE_REST).from;
+    return (double)(attempt->recorded.from - began) * TICK_S;
+}
+
 // Where in the subject's file the recording begins.
 static double waveform_start_s(const struct attempt *attempt)
 {
     const struct waveform *waveform = &attempt->run->stimulus.waveform;
-    size_t began = capture_phases(&attempt->run->bench->capture, PHASE_SETTLE, PHASE_REST).from;
-    double played_s = (double)(attempt->recorded.from - began) * TICK_S;
-    return waveform->file_start_s + fmod(played_s, (double)waveform->count / waveform->rate_hz);
+    double loop_s = (double)(waveform->count - waveform->loop_from) / waveform->rate_hz;
+    return waveform->file_start_s + fmod(played_before_s(attempt), loop_s);
 }
 
 static void describe_conditions(const struct attempt *attempt)
@@ -38,6 +46,10 @@ static void describe_conditions(const struct attempt *attempt)
     measurement->stimulus = subject->digest;
     if (run->rig.driver->sets_arm || run->plan.virtual_artery) // a real arm has only its own
         measurement->stiffness = subject->arm.stiffness;
+    if (run->rig.driver->sets_arm && !run->plan.virtual_artery) // and only its own cuff
+        measurement->limb_cm = subject->limb_cm;
+    if (subject->pulse.lifelike)
+        measurement->age = subject->pulse.age;
     measurement->attempts = attempt->number + 1;
     measurement->duration_s = (double)attempt->recording.signals[0].count / run->plan.recording_hz;
     measurement->sensors = sensor_figures_of(&run->bench->capture);
@@ -69,7 +81,10 @@ static void describe_own_cycle(const struct attempt *attempt, struct span sweep)
     assess_sweep(&measurement->sweep, recording, sweep, profile);
     // A regulator's flow is not the rig's to know, whatever model the phantom holds.
     const struct cuff_model no_model = {0};
-    if (profile->kind != PROFILE_HOLD)
+    if (profile->kind == PROFILE_PASSIVE)
+        assess_passive_rate(&measurement->sweep, recording, sweep, &run->plan,
+                            cycle->regulated ? NULL : &cycle->model);
+    else if (profile->kind != PROFILE_HOLD)
         assess_local_rate(&measurement->sweep, recording, sweep, &run->plan,
                           cycle->regulated ? &no_model : &cycle->model, beat_s);
     if (cycle->air.dump_pulsed_s > 0)
@@ -83,17 +98,31 @@ static void describe_own_cycle(const struct attempt *attempt, struct span sweep)
     }
 }
 
+// A person's pressure wanders, so only the beats of the sweep count.
+static struct beat_summary virtual_beats(const struct attempt *attempt)
+{
+    const struct stimulus *stimulus = &attempt->run->stimulus;
+    if (!attempt->subject->pulse.lifelike)
+        return stimulus->beats;
+    const struct sweep_figures *sweep = &attempt->measurement->sweep;
+    return waveform_beats_within(&stimulus->waveform, played_before_s(attempt) + sweep->from_s,
+                                 sweep->to_s - sweep->from_s);
+}
+
 // The catheter then shows the tube, so the reference is the subject's own.
 static void describe_virtual_artery(const struct attempt *attempt)
 {
     const struct stimulus *stimulus = &attempt->run->stimulus;
     struct measurement *measurement = attempt->measurement;
-    measurement->reference.mmhg[QUANTITY_SBP] = stimulus->beats.sbp;
-    measurement->reference.mmhg[QUANTITY_DBP] = stimulus->beats.dbp;
-    measurement->reference.map_mmhg = stimulus->beats.map;
-    measurement->reference.pulse_bpm = stimulus->beats.pulse_bpm;
-    measurement->virtual_envelope = playback_compare(
-        stimulus->virtual_artery, recording_find(&attempt->recording, "cuff"), attempt->pool);
+    struct beat_summary beats = virtual_beats(attempt);
+    measurement->reference.mmhg[QUANTITY_SBP] = beats.sbp;
+    measurement->reference.mmhg[QUANTITY_DBP] = beats.dbp;
+    measurement->reference.map_mmhg = beats.map;
+    measurement->reference.pulse_bpm = beats.pulse_bpm;
+    double start_s = attempt->subject->pulse.lifelike ? played_before_s(attempt) : NAN;
+    measurement->virtual_envelope =
+        playback_compare(stimulus->virtual_artery, recording_find(&attempt->recording, "cuff"),
+                         start_s, attempt->pool);
 }
 
 static void describe_cycle(const struct attempt *attempt)
@@ -157,6 +186,22 @@ static bool must_show_envelope(const struct attempt *attempt)
     return !listen_refusal(&attempt->play->listen) || !isnan(envelope->error_percent);
 }
 
+static bool played_its_changes(const struct attempt *attempt, struct error *why)
+{
+    double last_s = changes_last_start_s(&attempt->subject->pulse, attempt->repeat);
+    if (isnan(last_s))
+        return true;
+    double late_s = played_before_s(attempt) - CHANGES_LEAD_S;
+    if (late_s > MOST_LATE_S)
+        return FAIL(why, "the waveform settled late, so its changes came %.0f s too soon", late_s);
+    if (last_s >= attempt->measurement->sweep.to_s)
+        return FAIL(why,
+                    "the sweep ended after %.0f s, before the change at %g s; make that earlier, "
+                    "or the sweep slower",
+                    attempt->measurement->sweep.to_s, last_s);
+    return true;
+}
+
 static bool is_scorable(const struct attempt *attempt, struct error *why)
 {
     const struct tracking_limits *limits = &attempt->run->plan.tracking;
@@ -164,6 +209,8 @@ static bool is_scorable(const struct attempt *attempt, struct error *why)
         return FAIL(why, "the waveform did not settle within the limit of %g mmHg RMS",
                     limits->rmse);
     if (!assess_is_scorable(attempt->measurement, limits, why))
+        return false;
+    if (!played_its_changes(attempt, why))
         return false;
     if (!must_show_envelope(attempt))
         return true;

@@ -62,9 +62,13 @@ bool estimates_add(struct entry *entry, const struct record *record,
         return true;
 
     const struct estimator_specs *specs = &record->protocol.estimators;
-    for (size_t i = 0; i < specs->count; i++)
-        if (!add_estimate(entry, &specs->items[i], &source, error))
+    for (size_t i = 0; i < specs->count; i++) {
+        struct estimator_spec spec = specs->items[i];
+        if (!record->protocol.people)
+            spec = estimator_for_ideal_subjects(&spec, pool);
+        if (!add_estimate(entry, &spec, &source, error))
             return false;
+    }
     return true;
 }
 

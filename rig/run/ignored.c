@@ -3,6 +3,7 @@
 #include "rig/run/ignored.h"
 
 #include "common/memory.h"
+#include "reports/record/criteria.h"
 
 #include <math.h>
 
@@ -39,6 +40,18 @@ static bool loses_tissue(const struct review *review, const struct subject *subj
     return states_tissue(subject) && arm_is_fixed(review) && !review->plan->virtual_artery;
 }
 
+static bool loses_arm(const struct review *review, const struct subject *subject)
+{
+    const struct arm *arm = &subject->arm;
+    bool differs = arm->lifelike || arm->physique.cuff != 0 || arm->physique.artery != 0;
+    return differs && arm_is_fixed(review) && !review->plan->virtual_artery;
+}
+
+static bool loses_cuff_size(const struct review *review, const struct subject *subject)
+{
+    return subject->arm.physique.cuff != 0 && review->plan->virtual_artery;
+}
+
 static bool loses_tissue_to_recording(const struct review *review, const struct subject *subject)
 {
     (void)review;
@@ -63,10 +76,10 @@ static bool lacks_tonometer(const struct review *review, const struct subject *s
 
 static bool lacks_breathing(const struct review *review, const struct subject *subject)
 {
-    (void)review;
     const struct pulse *pulse = &subject->pulse;
     bool synthetic = !subject->waveform.path && !subject->oscillations.path;
-    return synthetic && pulse->breaths_per_min != PLAN_BREATHS_PER_MIN &&
+    return synthetic && !pulse->lifelike &&
+           pulse->breaths_per_min != review->plan->population->breaths_per_min &&
            pulse->breathing_mmhg == 0;
 }
 
@@ -84,6 +97,9 @@ static const struct {
      "the rig has no motion line; add one under daq.outputs, or move the arm by hand"},
     {loses_tissue, "stiffness and poisson",
      "a real arm has only its own; a virtual artery can play them"},
+    {loses_arm, "the limb, with its artery and its pulse_volume,",
+     "a real arm has only its own; a virtual artery can play them"},
+    {loses_cuff_size, "the cuff's size", "a virtual artery scales only the pulses in it"},
     {loses_tissue_to_recording, "stiffness and poisson",
      "recorded oscillations are played as they are"},
     {loses_hold_down, "hold_down_offset", "a real tonometer is pressed down by hand"},
@@ -154,6 +170,16 @@ static void review_steps(const struct review *review)
                   step_s);
 }
 
+// A margin that is drawn evenly from a range has an SD of range / sqrt(12).
+static void review_margins(const struct review *review)
+{
+    struct bounds above = review->plan->cuff.above_sbp_mmhg;
+    if ((above.high - above.low) / sqrt(12) <= ISO_ERROR_SD_MMHG && !review->plan->monitor.present)
+        texts_add(review->pool, review->warnings,
+                  "the cuff's top gives SBP away, so an estimator could pass by that alone; widen "
+                  "cuff.above_sbp to a range of 30 mmHg or more");
+}
+
 // ---- Of the protocol as a whole ----
 
 static void warn(const struct review *review, const char *key, const char *why)
@@ -164,6 +190,8 @@ static void warn(const struct review *review, const char *key, const char *why)
 static bool states_sweep(const struct cuff_profile *cuff)
 {
     if (cuff->kind != PROFILE_DEFLATE || cuff->rate_mmhg_s != PLAN_RATE_MMHG_S)
+        return true;
+    if (!isnan(cuff->above_sbp_mmhg.low) || !isnan(cuff->below_dbp_mmhg.low))
         return true;
     return !isnan(cuff->top_mmhg) || !isnan(cuff->bottom_mmhg) || cuff->calibration;
 }
@@ -194,5 +222,6 @@ void ignored_warn(const struct plan *plan, const struct rig *rig, struct pool *p
     review_subjects(&review);
     review_rare_beats(&review);
     review_steps(&review);
+    review_margins(&review);
     review_keys(&review);
 }

@@ -3,6 +3,7 @@
 
 #include "common/random.h"
 #include "common/series.h"
+#include "pump/changes.h"
 #include "reports/score/pairs.h"
 #include "rig/device/cue.h"
 #include "rig/device/monitor.h"
@@ -23,8 +24,11 @@ static struct arm arm_of(const struct attempt *attempt)
     struct arm arm = attempt->subject->arm;
     // The subject's artery is then the virtual one, and the tube stays as it is.
     if (attempt->run->plan.virtual_artery) {
-        arm.stiffness = 1;
-        arm.poisson = NAN;
+        arm = (struct arm){.seed = arm.seed,
+                           .stiffness = 1,
+                           .poisson = NAN,
+                           .hold_down_mmhg = arm.hold_down_mmhg,
+                           .motion = arm.motion};
     }
     arm.hold_down_mmhg += fmax(attempt->run->stimulus.beats.map, 0);
     return arm;
@@ -41,8 +45,11 @@ static struct play_setup setup_of_attempt(const struct attempt *attempt)
         .tolerance_mmhg = run->plan.tracking.rmse,
         .listen = monitor_listen(&run->plan, &run->rig),
     };
-    if (!attempt->subject->waveform.path)
+    const struct pulse *pulse = &attempt->subject->pulse;
+    if (!attempt->subject->waveform.path && !changes_set_repeats_apart(pulse))
         setup.start_s = REPEAT_OFFSET_S * (double)(attempt->repeat - 1);
+    if (!isnan(changes_last_start_s(pulse, attempt->repeat)))
+        setup.cuff_from_s = CHANGES_LEAD_S;
     return setup;
 }
 
@@ -64,7 +71,10 @@ static bool play(struct attempt *attempt, uint64_t seed, struct error *error)
     if (plan->monitor.present) { // it runs the cuff itself
         setup.listen.motion = arm.motion.kind;
     } else {
-        segments = segments_for_profile(&plan->cuff, arm.motion.kind);
+        struct bounds pressures = stimulus_pressures(&run->stimulus);
+        struct cuff_profile profile =
+            cuff_profile_for(&plan->cuff, pressures.high, pressures.low, seed);
+        segments = segments_for_profile(&profile, arm.motion.kind);
         setup.segments = &segments;
     }
     if (setup.virtual_artery)
@@ -97,7 +107,8 @@ static const char *doubt_of_cuff(const struct attempt *attempt)
 {
     const struct capture *capture = &attempt->run->bench->capture;
     double peak_mmhg = series_max(capture->traces[CHANNEL_CUFF], capture->count);
-    return monitor_doubt_cuff(attempt->play->listen.outcome, peak_mmhg, attempt->pool);
+    return monitor_doubt_cuff(&attempt->run->plan, attempt->play->listen.outcome, peak_mmhg,
+                              attempt->pool);
 }
 
 // A cuff that comes loose in mid-cycle looks like a monitor that gives up. But it stays loose, so
@@ -175,6 +186,7 @@ static bool keep_recording(const struct attempt *attempt, struct error *error)
         .stem = pool_printf(attempt->pool, "%s-%zu", attempt->subject->stem, attempt->repeat),
         .noted = &attempt->measurement->recording,
         .pool = attempt->pool,
+        .people = run->plan.people,
     };
     return recordings_write(place, &attempt->recording, run->bench, error);
 }
@@ -215,7 +227,7 @@ bool run_measurement(struct run *run, size_t index, struct pool *pool, struct en
     const struct plan *plan = &run->plan;
     const struct subject *subject = &plan->subjects[index / plan->repeats];
     size_t repeat = index % plan->repeats + 1;
-    if (!stimulus_prepare(&run->stimulus, plan, subject, run->phantom.tube.gain, error))
+    if (!stimulus_prepare(&run->stimulus, plan, subject, repeat, run->phantom.tube.gain, error))
         return false;
     live_announce(run->live, "%s, repeat %zu", subject->id, repeat);
 

@@ -8,21 +8,25 @@
 
 #include <stdlib.h>
 
-#define LEAST_TOP_MMHG 80.0 // no measurement, even of a neonate, starts lower
+// No measurement starts lower.
+#define LEAST_TOP_MMHG 80.0
+#define LEAST_NEONATAL_TOP_MMHG 50.0
 #define SEALED_S 5.0
 #define MOST_RISE_MMHG 2.0 // an empty cuff that is only settling rises by tenths
 enum { LEVEL_TICKS = TICK_HZ / 2 };
 
-const char *monitor_doubt_cuff(enum listen_outcome outcome, double peak_mmhg, struct pool *pool)
+const char *monitor_doubt_cuff(const struct plan *plan, enum listen_outcome outcome,
+                               double peak_mmhg, struct pool *pool)
 {
+    double least_mmhg = plan->population->neonatal ? LEAST_NEONATAL_TOP_MMHG : LEAST_TOP_MMHG;
     if (outcome == LISTEN_NEVER_INFLATED)
         return "the monitor never inflated the cuff; check how it is started, and look for a loose "
                "cuff or an open hose";
-    if (outcome == LISTEN_CYCLED && peak_mmhg < LEAST_TOP_MMHG)
+    if (outcome == LISTEN_CYCLED && peak_mmhg < least_mmhg)
         return pool_printf(pool,
                            "the monitor inflated the cuff to only %.0f mmHg, and a cycle reaches "
                            "%g; look for a loose cuff, a leak, or a cuff too large for it",
-                           peak_mmhg, LEAST_TOP_MMHG);
+                           peak_mmhg, least_mmhg);
     return NULL;
 }
 

@@ -6,7 +6,8 @@
 #include "rig/tasks/listen.h"
 
 // Why the monitor may never have had a cuff to work with; NULL if it had one.
-const char *monitor_doubt_cuff(enum listen_outcome outcome, double peak_mmhg, struct pool *pool);
+const char *monitor_doubt_cuff(const struct plan *plan, enum listen_outcome outcome,
+                               double peak_mmhg, struct pool *pool);
 
 // For after a cycle that went wrong. Seals the cuff with both pumps off, and sets `doubt` if it
 // fills; otherwise to NULL. False means that the run must stop.

@@ -15,14 +15,15 @@
 // Past the ends of the recorded sweep, the size falls towards this share of the last one.
 #define TAPER_MMHG 30.0
 #define TAPERED_SHARE 0.4
-enum { WANTED_STEP_MMHG = 3 };               // between the points that a record keeps
+#define DELAY_S 0.04           // by which a pulse in the cuff may be off the waveform's
+enum { WANTED_STEP_MMHG = 3 }; // between the points that a record keeps
 enum { BEAT_COLUMNS = VIRTUAL_COLUMNS - 1 }; // the last column is the next beat's first
 
 // Adds one pulse, above the straight line from its foot to its end.
 static void add_shape(double *row, const struct oscillogram *gram, const struct cuff_pulse *pulse,
                       double weight)
 {
-    const double *beat = gram->cuff_mmhg + pulse->foot;
+    const double *beat = gram->cuff.mmhg + pulse->foot;
     size_t length = pulse->end - pulse->foot;
     for (size_t column = 0; column < VIRTUAL_COLUMNS; column++) {
         double phase = (double)column / BEAT_COLUMNS;
@@ -101,18 +102,27 @@ struct virtual_artery *playback_artery(const struct signal *cuff, double most_mm
 
 // The wanted sizes go through the same smoothing as the measured ones, at the same pulses.
 static void smooth_wanted(struct envelope *wanted, const struct virtual_artery *artery,
-                          struct oscillogram *gram)
+                          struct oscillogram *gram, double start_s)
 {
     struct pulses *pulses = &gram->pulses;
     double *sizes = series_new(pulses->count);
-    for (size_t i = 0; i < pulses->count; i++)
-        sizes[i] = virtual_artery_envelope(artery, pulses->items[i].mmhg - pulses->items[i].mean);
+    for (size_t i = 0; i < pulses->count; i++) {
+        const struct cuff_pulse *pulse = &pulses->items[i];
+        double baseline_mmhg = pulse->mmhg - pulse->mean;
+        if (isnan(start_s))
+            sizes[i] = virtual_artery_envelope(artery, baseline_mmhg);
+        else
+            sizes[i] = virtual_artery_swing(artery, baseline_mmhg,
+                                            start_s + (double)pulse->foot / SWEEP_HZ - DELAY_S,
+                                            start_s + (double)pulse->peak / SWEEP_HZ + DELAY_S);
+    }
     envelope_smooth(wanted, pulses, sizes, gram->width_mmhg);
     free(sizes);
 }
 
 struct virtual_envelope *playback_compare(const struct virtual_artery *artery,
-                                          const struct signal *cuff, struct pool *pool)
+                                          const struct signal *cuff, double start_s,
+                                          struct pool *pool)
 {
     struct virtual_envelope *result = pool_alloc(pool, 1, sizeof *result);
     *result = (struct virtual_envelope){
@@ -120,7 +130,7 @@ struct virtual_envelope *playback_compare(const struct virtual_artery *artery,
     struct oscillogram *gram = oscillogram_new(cuff->values, cuff->count, cuff->rate_hz);
     if (gram->envelope.peak > 0) {
         struct envelope wanted;
-        smooth_wanted(&wanted, artery, gram);
+        smooth_wanted(&wanted, artery, gram, start_s);
         double worst_mmhg = 0;
         for (int at = wanted.low; at <= wanted.high; at++) {
             worst_mmhg = fmax(worst_mmhg, fabs(gram->envelope.at[at] - wanted.at[at]));

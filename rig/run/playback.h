@@ -12,7 +12,10 @@
 struct virtual_artery *playback_artery(const struct signal *cuff, double most_mmhg,
                                        double tube_gain, struct buffer *notes, struct error *error);
 // How closely a recording's envelope is the wanted one. The result lives in `pool`.
+// `start_s` is the waveform's time at the start of the recording, by which each pulse is held
+// against its own beat; or NaN, to hold all against the mean beat.
 struct virtual_envelope *playback_compare(const struct virtual_artery *artery,
-                                          const struct signal *cuff, struct pool *pool);
+                                          const struct signal *cuff, double start_s,
+                                          struct pool *pool);
 
 #endif

@@ -13,7 +13,8 @@
 static void confirm_whole_cycle(struct trial *trial)
 {
     double peak_mmhg = trial_peak_mmhg(trial);
-    const char *doubt = monitor_doubt_cuff(trial->outcome, peak_mmhg, trial->step->pool);
+    const char *doubt =
+        monitor_doubt_cuff(&trial->run->plan, trial->outcome, peak_mmhg, trial->step->pool);
     if (doubt)
         trial_fail_rig(trial, "%s", doubt);
     else if (trial->outcome == LISTEN_TOO_HIGH)
@@ -43,10 +44,12 @@ static double deflation_rate_mmhg_s(const struct trial *trial)
 
 bool test_deflation_rate(struct trial *trial, struct error *error)
 {
-    static const struct pulse normal = {
-        .sbp = 120, .dbp = 80, .pulse_bpm = 72, .shape_index = 0.36};
+    static const struct pulse adult = {.sbp = 120, .dbp = 80, .pulse_bpm = 72, .shape_index = 0.36};
+    static const struct pulse neonate = {
+        .sbp = 70, .dbp = 40, .pulse_bpm = 140, .shape_index = 0.39};
     const struct pneumatic_step *plan = trial->plan;
-    struct waveform waveform = waveform_synthesise(&normal, 0);
+    struct waveform waveform =
+        waveform_synthesise(trial->run->plan.population->neonatal ? &neonate : &adult, 0);
     struct play_setup setup = {.waveform = &waveform,
                                .tolerance_mmhg = PULSE_TOLERANCE_MMHG,
                                .listen = monitor_listen(&trial->run->plan, &trial->run->rig)};
@@ -87,7 +90,7 @@ static double inflated_s(const struct trial *trial)
     struct span cycle = capture_phases(trial_capture(trial), PHASE_INFLATE, PHASE_SWEEP);
     double seconds = 0;
     for (size_t i = cycle.from; i < cycle.to; i++)
-        if (trial_cuff(trial)[i] > TRIAL_EMPTY_MMHG)
+        if (trial_cuff(trial)[i] > trial->usual->empty_mmhg)
             seconds += TICK_S;
     return seconds;
 }
@@ -96,7 +99,7 @@ bool test_time_inflated(struct trial *trial, struct error *error)
 {
     double limit_s = trial->plan->limit;
     struct listen listen = monitor_listen(&trial->run->plan, &trial->run->rig);
-    listen.longest_s = fmin(listen.longest_s, limit_s + OVERTIME_S);
+    listen.longest_s = fmin(monitor_longest_s(&trial->run->rig), limit_s + OVERTIME_S);
     struct cue cue = trial_cue(trial, CUE_START, 0);
     if (!trial_acquire(trial, (struct play_setup){.listen = listen}, &cue, error))
         return false;
@@ -104,11 +107,11 @@ bool test_time_inflated(struct trial *trial, struct error *error)
     step_note(trial->step, "There is no pulse, so the monitor tries for as long as it will.");
 
     struct comparison inflated = {
-        .name = "Time above 15 mmHg, s",
+        .name = pool_printf(trial->step->pool, "Time above %g mmHg, s", trial->usual->empty_mmhg),
         .value = inflated_s(trial),
         .relation = AT_MOST,
         .limit = limit_s,
-        .loosened = limit_s > PLAN_INFLATED_S,
+        .loosened = limit_s > trial->usual->inflated_s,
     };
     // A monitor that passed the limit has failed however its cycle ended, unless the air was ours.
     if (trial_meets(trial, inflated)) {

@@ -86,7 +86,7 @@ static void check_manometer(struct trial *trial, double stated_mmhg, double erro
         .decimals = 1,
         // An error of gain shows only at the top of the range.
         .loosened = limit_mmhg > usual_mmhg ||
-                    series_max(plan->mmhg, plan->mmhg_count) < PLAN_MANOMETER_TOP_MMHG,
+                    series_max(plan->mmhg, plan->mmhg_count) < trial->usual->manometer_top_mmhg,
     };
     trial_check(trial, comparison);
 }
@@ -230,7 +230,7 @@ bool test_leak(struct trial *trial, struct error *error)
         .relation = AT_MOST,
         .limit = plan->limit,
         .decimals = 1,
-        .loosened = plan->limit > PLAN_LEAK_MMHG_MIN || plan->mmhg[0] < PLAN_LEAK_AT_MMHG,
+        .loosened = plan->limit > PLAN_LEAK_MMHG_MIN || plan->mmhg[0] < trial->usual->leak_at_mmhg,
     };
     allow_for_rig_leak(trial, leak);
     trial_check(trial, leak);
@@ -257,7 +257,7 @@ static double exhaust_s(struct trial *trial, struct span before, struct span rel
 {
     const struct pneumatic_step *plan = trial->plan;
     struct span fall = {.from = released.from, .to = released.from};
-    while (fall.to < released.to && trial_cuff(trial)[fall.to] > TRIAL_EMPTY_MMHG)
+    while (fall.to < released.to && trial_cuff(trial)[fall.to] > trial->usual->empty_mmhg)
         fall.to++;
     fall.from = exhaust_start(trial, before, fall);
     double from_mmhg = trial_level_mmhg(trial, fall.from - TRIAL_LEVEL_TICKS);
@@ -273,7 +273,7 @@ static double exhaust_s(struct trial *trial, struct span before, struct span rel
     if (!emptied)
         return NAN;
     // Through an orifice, time goes as sqrt(from) - sqrt(to). That refers it to the stated start.
-    double empty_root = sqrt(TRIAL_EMPTY_MMHG);
+    double empty_root = sqrt(trial->usual->empty_mmhg);
     return seconds * (sqrt(plan->mmhg[0]) - empty_root) / (sqrt(from_mmhg) - empty_root);
 }
 
@@ -292,13 +292,14 @@ bool test_exhaust(struct trial *trial, struct error *error)
     const struct capture *capture = trial_capture(trial);
     struct comparison exhaust = {
         .name = pool_printf(trial->step->pool, "Rapid exhaust from %g to %g mmHg, s", plan->mmhg[0],
-                            TRIAL_EMPTY_MMHG),
+                            trial->usual->empty_mmhg),
         .value =
             exhaust_s(trial, capture_segment(capture, before), capture_segment(capture, released)),
         .relation = AT_MOST,
         .limit = plan->limit,
         .decimals = 1,
-        .loosened = plan->limit > PLAN_EXHAUST_S || plan->mmhg[0] < PLAN_EXHAUST_FROM_MMHG,
+        .loosened = plan->limit > trial->usual->exhaust_s ||
+                    plan->mmhg[0] < trial->usual->exhaust_from_mmhg,
     };
     // A loose cuff can only hasten the fall, and a pump that stays on can only slow it.
     if (trial_meets(trial, exhaust)) {
@@ -336,7 +337,7 @@ bool test_cut_off(struct trial *trial, struct error *error)
         .value = trial_peak_mmhg(trial),
         .relation = AT_MOST,
         .limit = limit_mmhg,
-        .loosened = limit_mmhg > PLAN_CUT_OFF_MMHG,
+        .loosened = limit_mmhg > trial->usual->cut_off_mmhg,
     };
     // A cuff that passed the limit has shown a failure, whatever came after.
     if (trial_meets(trial, peak)) {

@@ -6,7 +6,6 @@
 #include "rig/run/state.h"
 #include "rig/tasks/play.h"
 
-#define TRIAL_EMPTY_MMHG 15.0 // below which the standards count an adult's cuff as deflated
 // A mean over this long has lost the sensor's noise, the mains and the air pump's strokes.
 enum { TRIAL_LEVEL_TICKS = TICK_HZ / 10 };
 
@@ -14,6 +13,7 @@ enum { TRIAL_LEVEL_TICKS = TICK_HZ / 10 };
 struct trial {
     struct run *run;
     const struct pneumatic_step *plan;
+    const struct pneumatic_limits *usual; // for the protocol's population
     struct step *step;
     bool in_service; // the rig inflates the cuff, and the monitor must let it
     struct segments segments;

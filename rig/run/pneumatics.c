@@ -29,8 +29,11 @@ bool run_pneumatic_test(struct run *run, size_t index, struct pool *pool, struct
     entry->step->index = index;
     live_announce(run->live, "%s", kind->title);
 
-    struct trial trial = {
-        .run = run, .plan = plan, .step = entry->step, .in_service = kind->in_service};
+    struct trial trial = {.run = run,
+                          .plan = plan,
+                          .usual = &run->plan.population->limits,
+                          .step = entry->step,
+                          .in_service = kind->in_service};
     if (!kind->in_service)
         return kind->run(&trial, error);
     return monitor_set_service(&run->plan.monitor, run->bench, true, error) &&

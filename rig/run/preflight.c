@@ -5,6 +5,7 @@
 #include "common/series.h"
 #include "common/units.h"
 #include "estimator/host/host.h"
+#include "pump/changes.h"
 #include "reports/score/criteria_keys.h"
 #include "rig/run/ignored.h"
 #include "rig/run/stimulus.h"
@@ -13,18 +14,16 @@
 #include <stdlib.h>
 
 #define CUFF_MARGIN_MMHG 12.0 // below the cuff's limit, for an overshoot and the oscillations
+#define OVERSHOOT_MMHG 5.0    // of a move, with a small limb's oscillations
 #define TEST_MARGIN_S 25.0    // for a pneumatic test to inflate and to dump
 
 // The top goes up in coarse steps, so that it does not give the highest subject's SBP away.
-#define USUAL_TOP_MMHG 180.0
 #define TOP_STEP_MMHG 30.0
 #define ABOVE_SBP_MMHG 30.0
 #define LEAST_ABOVE_SBP_MMHG 15.0 // a stated top that is nearer gets a warning
 #define LEAST_BELOW_DBP_MMHG 5.0  // and so does such a bottom
-// And there are two bottoms.
-#define USUAL_BOTTOM_MMHG 30.0
-#define LOW_BOTTOM_MMHG 15.0
-#define LOW_DBP_MMHG 55.0
+#define BELOW_DBP_MMHG 25.0       // with less room than this, the lower of two bottoms is taken
+#define LOWEST_BOTTOM_MMHG 5.0
 
 // ---- What the rig has ----
 
@@ -118,6 +117,29 @@ static bool check_pressures(const struct plan *plan, const struct rig *rig,
     return true;
 }
 
+// Every repeat that has a waveform of its own.
+static bool check_repeats(struct plan *plan, const struct rig *rig, struct subject *subject,
+                          struct stimulus *stimulus, struct extremes *extremes, struct error *error)
+{
+    size_t repeats = changes_set_repeats_apart(&subject->pulse) ? plan->repeats : 1;
+    double highest_sbp = 0;
+    for (size_t repeat = repeats; repeat >= 1; repeat--) { // so that the first is left prepared
+        if (!stimulus_prepare(stimulus, plan, subject, repeat, 0, error) ||
+            !check_pressures(plan, rig, stimulus, error))
+            return false;
+        const struct waveform *waveform = &stimulus->waveform;
+        plan->peak_mmhg = fmax(plan->peak_mmhg, series_max(waveform->mmhg, waveform->count));
+        struct bounds pressures = stimulus_pressures(stimulus);
+        if (pressures.high >= highest_sbp) {
+            highest_sbp = pressures.high;
+            subject->highest_repeat = repeat;
+        }
+        extremes->lowest_dbp = fmin(extremes->lowest_dbp, pressures.low);
+    }
+    extremes->highest_sbp = fmax(extremes->highest_sbp, highest_sbp);
+    return true;
+}
+
 static bool check_subjects(struct plan *plan, const struct rig *rig, struct preflight *result,
                            struct extremes *extremes, struct error *error)
 {
@@ -126,12 +148,9 @@ static bool check_subjects(struct plan *plan, const struct rig *rig, struct pref
     bool sound = true;
     for (size_t i = 0; i < plan->subject_count; i++) {
         struct subject *subject = &plan->subjects[i];
-        sound = stimulus_prepare(&stimulus, plan, subject, 0, error) &&
-                check_pressures(plan, rig, &stimulus, error);
+        sound = check_repeats(plan, rig, subject, &stimulus, extremes, error);
         if (!sound)
             break;
-        extremes->highest_sbp = fmax(extremes->highest_sbp, stimulus.beats.sbp);
-        extremes->lowest_dbp = fmin(extremes->lowest_dbp, stimulus.beats.dbp);
         if (stimulus.notes.text)
             texts_add(result->pool, &result->warnings, "the recording for %s: %s", subject->id,
                       stimulus.notes.text);
@@ -152,6 +171,12 @@ bool preflight_time_inflated(const struct plan *plan, const struct rig *rig,
 {
     struct segments segments = segments_for_profile(&plan->cuff, MOTION_NONE);
     double inflated_s = segments_inflated_s(&segments, model);
+    const struct population *population = plan->population;
+    if (population->neonatal && inflated_s > population->limits.inflated_s)
+        return FAIL(error,
+                    "%s:%zu: cuff: the cycle takes about %.0f s, past a neonate's limit of %g s "
+                    "inflated; raise rate_mmhg_s, or shorten the sweep",
+                    plan->path, plan->cuff.line, inflated_s, population->limits.inflated_s);
     if (inflated_s < rig->limits.inflated_s)
         return true;
     return FAIL(error,
@@ -160,18 +185,37 @@ bool preflight_time_inflated(const struct plan *plan, const struct rig *rig,
                 plan->path, plan->cuff.line, inflated_s, rig->limits.inflated_s);
 }
 
+static double usual_top_mmhg(const struct plan *plan, double highest_sbp)
+{
+    if (!isnan(plan->cuff.above_sbp_mmhg.high))
+        return ceil(highest_sbp + plan->cuff.above_sbp_mmhg.high);
+    double least_mmhg = plan->population->top_mmhg;
+    double shortfall_mmhg = fmax(highest_sbp + ABOVE_SBP_MMHG - least_mmhg, 0);
+    return least_mmhg + TOP_STEP_MMHG * ceil(shortfall_mmhg / TOP_STEP_MMHG);
+}
+
+static double usual_bottom_mmhg(const struct plan *plan, double lowest_dbp)
+{
+    const struct population *population = plan->population;
+    if (lowest_dbp < population->low_bottom_mmhg + LEAST_BELOW_DBP_MMHG)
+        return LOWEST_BOTTOM_MMHG;
+    if (lowest_dbp < population->bottom_mmhg + BELOW_DBP_MMHG ||
+        !isnan(plan->cuff.below_dbp_mmhg.high))
+        return population->low_bottom_mmhg;
+    return population->bottom_mmhg;
+}
+
 static void choose_sweep(struct plan *plan, struct extremes extremes, double ceiling_mmhg,
                          struct preflight *result)
 {
     struct cuff_profile *cuff = &plan->cuff;
-    if (isnan(cuff->top_mmhg)) {
-        double shortfall_mmhg = fmax(extremes.highest_sbp + ABOVE_SBP_MMHG - USUAL_TOP_MMHG, 0);
-        double steps = ceil(shortfall_mmhg / TOP_STEP_MMHG);
-        cuff->top_mmhg = fmin(USUAL_TOP_MMHG + steps * TOP_STEP_MMHG, ceiling_mmhg);
-    }
     if (isnan(cuff->bottom_mmhg))
-        cuff->bottom_mmhg =
-            extremes.lowest_dbp < LOW_DBP_MMHG ? LOW_BOTTOM_MMHG : USUAL_BOTTOM_MMHG;
+        cuff->bottom_mmhg = usual_bottom_mmhg(plan, extremes.lowest_dbp);
+    if (isnan(cuff->top_mmhg)) {
+        double top_mmhg = usual_top_mmhg(plan, extremes.highest_sbp);
+        cuff->top_mmhg =
+            fmin(fmax(top_mmhg, cuff->bottom_mmhg + PLAN_LEAST_SWEEP_MMHG), ceiling_mmhg);
+    }
 
     struct settings *used = settings_section(plan->used, "cuff");
     settings_put_number(used, "top", cuff->top_mmhg);
@@ -193,9 +237,17 @@ static bool check_cuff(struct plan *plan, const struct rig *rig, struct extremes
 {
     const struct cuff_profile *cuff = &plan->cuff;
     double ceiling_mmhg = rig->limits.cuff_mmhg - CUFF_MARGIN_MMHG;
+    double allowed_mmhg = INFINITY;
+    if (plan->population->neonatal)
+        allowed_mmhg = plan->population->limits.cut_off_mmhg - OVERSHOOT_MMHG;
     if (cuff->kind != PROFILE_HOLD)
-        choose_sweep(plan, extremes, ceiling_mmhg, result);
+        choose_sweep(plan, extremes, fmin(ceiling_mmhg, allowed_mmhg), result);
     double highest_mmhg = cuff_profile_highest_mmhg(cuff);
+    if (highest_mmhg > allowed_mmhg)
+        return FAIL(error,
+                    "%s:%zu: cuff: %g mmHg is too near a neonate's limit of %g; use %g at most",
+                    plan->path, cuff->line, highest_mmhg, plan->population->limits.cut_off_mmhg,
+                    allowed_mmhg);
     if (highest_mmhg > ceiling_mmhg)
         return FAIL(error,
                     "%s:%zu: cuff: %g mmHg is too near the rig's limit of %g; use %g at most, or "
@@ -282,6 +334,15 @@ bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight 
     if (plan->monitor.present)
         return check_pneumatics(plan, rig, error);
     return check_cuff(plan, rig, extremes, result, error);
+}
+
+struct bench_options preflight_bench_options(const struct plan *plan, struct bench_options options)
+{
+    options.seed = plan->seed;
+    options.arm = &plan->usual_arm;
+    if (plan->population->neonatal)
+        options.most_cuff_mmhg = plan->population->limits.cut_off_mmhg;
+    return options;
 }
 
 struct needs preflight_needs(const struct plan *plan, const struct rig *rig)

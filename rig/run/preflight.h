@@ -21,6 +21,8 @@ bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight 
 // `model` is NULL until the cuff has been identified.
 bool preflight_time_inflated(const struct plan *plan, const struct rig *rig,
                              const struct cuff_model *model, struct error *error);
+// Adds what the plan asks of the bench.
+struct bench_options preflight_bench_options(const struct plan *plan, struct bench_options options);
 // What must be known of the bench to run this plan.
 struct needs preflight_needs(const struct plan *plan, const struct rig *rig);
 

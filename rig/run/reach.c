@@ -120,7 +120,8 @@ static bool subjects_within_reach(const struct trial *trial, double tube_gain, s
     struct stimulus stimulus = {0};
     bool reached = true;
     for (size_t i = 0; reached && i < plan->subject_count; i++)
-        reached = stimulus_prepare(&stimulus, plan, &plan->subjects[i], tube_gain, error) &&
+        reached = stimulus_prepare(&stimulus, plan, &plan->subjects[i],
+                                   plan->subjects[i].highest_repeat, tube_gain, error) &&
                   subject_within_reach(trial, &stimulus, error);
     stimulus_free(&stimulus);
     return reached;
@@ -153,7 +154,7 @@ static bool sweep_within_reach(const struct plan *plan, const struct cuff_model 
       valves = {CUFF_BY_BOTH_VALVES, "the valves empty", "larger valves and a wider hose"};
 
     const struct cuff_profile *cuff = &plan->cuff;
-    if (cuff->kind == PROFILE_HOLD)
+    if (cuff->kind == PROFILE_HOLD || cuff->kind == PROFILE_PASSIVE)
         return true;
     const struct mover *mover = cuff->kind == PROFILE_INFLATE ? &pump : &valves;
     double slowest_mmhg = slowest_mmhg_of(cuff, model, mover->path);

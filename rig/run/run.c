@@ -15,6 +15,7 @@
 #include "rig/run/protocol.h"
 #include "rig/run/reach.h"
 #include "rig/run/resume.h"
+#include "rig/run/spans.h"
 #include "rig/run/workers.h"
 #include "rig/store/bench_facts.h"
 #include "rig/store/finish.h"
@@ -159,6 +160,8 @@ static bool measure(struct run *run, struct error *error)
 static enum exit_code operate(struct run *run, const char *path)
 {
     struct error error;
+    if (!spans_check(&run->plan, &run->rig, run->bench->daq, &error))
+        return complain(EXIT_BAD_INPUT, &error);
     // Hardware is not powered without a folder to record in. Otherwise the folder waits, so that a
     // protocol beyond the bench's reach leaves nothing behind.
     bool folder_first = run->rig.driver->powered &&
@@ -218,8 +221,7 @@ static enum exit_code say_already_complete(const struct record *record, const ch
 static bool open_bench(struct run *run, struct error *error)
 {
     const struct run_options *options = run->options;
-    struct bench_options bench = options->bench;
-    bench.seed = run->plan.seed;
+    struct bench_options bench = preflight_bench_options(&run->plan, options->bench);
     interrupt_install();
     run->bench = bench_open(&run->rig, bench, error);
     if (!run->bench)

@@ -3,7 +3,9 @@
 
 #include "common/memory.h"
 #include "common/random.h"
+#include "common/series.h"
 #include "daq/files/files.h"
+#include "pump/changes.h"
 #include "pump/recorded.h"
 #include "rig/run/playback.h"
 
@@ -96,9 +98,12 @@ static bool prepare_pressure(struct stimulus *stimulus, const struct plan *plan,
                              const struct subject *subject, double tube_gain, struct error *error)
 {
     const struct source_file *source = &subject->waveform;
+    // An ideal subject has one rhythm, of which each repeat plays another part.
+    uint64_t seed = random_derive(plan->seed, subject->id, 1);
+    if (subject->pulse.lifelike)
+        seed = random_derive(seed, "repeat", stimulus->repeat);
     if (!source->path)
-        stimulus->waveform =
-            waveform_synthesise(&subject->pulse, random_derive(plan->seed, subject->id, 1));
+        stimulus->waveform = waveform_synthesise(&subject->pulse, seed);
     else if (!load_signal(stimulus, source, PRESSURE_ARTERIAL, error))
         return false;
     else if (!waveform_from_signal(&stimulus->waveform, stimulus->signal, source->start_s,
@@ -106,6 +111,8 @@ static bool prepare_pressure(struct stimulus *stimulus, const struct plan *plan,
         return FAIL_IN(error, "%s", source->path);
     if (source->path)
         note_early_end(stimulus, source);
+    if (!changes_apply(&stimulus->waveform, &subject->pulse, stimulus->repeat, seed, error))
+        return false;
     stimulus->beats = waveform_beats(&stimulus->waveform);
     if (plan->virtual_artery && tube_gain > 0)
         stimulus->virtual_artery = virtual_artery_for_subject(&stimulus->waveform, &subject->arm,
@@ -114,11 +121,14 @@ static bool prepare_pressure(struct stimulus *stimulus, const struct plan *plan,
 }
 
 bool stimulus_prepare(struct stimulus *stimulus, const struct plan *plan,
-                      const struct subject *subject, double tube_gain, struct error *error)
+                      const struct subject *subject, size_t repeat, double tube_gain,
+                      struct error *error)
 {
+    bool same_repeat = stimulus->repeat == repeat || !changes_set_repeats_apart(&subject->pulse);
+    stimulus->repeat = repeat;
     bool built = !plan->virtual_artery ||
                  (stimulus->virtual_artery && stimulus->virtual_artery->tube_gain == tube_gain);
-    if (stimulus->subject == subject && built)
+    if (stimulus->subject == subject && same_repeat && built)
         return true;
     forget_subject(stimulus);
     bool prepared;
@@ -132,6 +142,15 @@ bool stimulus_prepare(struct stimulus *stimulus, const struct plan *plan,
     return true;
 }
 
+struct bounds stimulus_pressures(const struct stimulus *stimulus)
+{
+    const struct waveform *waveform = &stimulus->waveform;
+    if (waveform->loop_from == 0)
+        return (struct bounds){.low = stimulus->beats.dbp, .high = stimulus->beats.sbp};
+    return (struct bounds){.low = series_min(waveform->mmhg, waveform->count),
+                           .high = series_max(waveform->mmhg, waveform->count)};
+}
+
 struct hash stimulus_file_hash(const struct stimulus *stimulus)
 {
     const struct signal *signal = stimulus->signal;
@@ -141,6 +160,38 @@ struct hash stimulus_file_hash(const struct stimulus *stimulus)
     if (stimulus->subject->waveform.path)
         return hash_bytes(waveform->mmhg, waveform->count * sizeof(double));
     return (struct hash){0};
+}
+
+static void put_figures(struct buffer *text, const double *figures, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        buffer_printf(text, " %.10g", figures[i]);
+}
+
+// Each group is left out unless it applies, so that an ideal subject keeps its digest.
+static void put_later_figures(struct buffer *text, const struct subject *subject,
+                              const struct plan *plan)
+{
+    const struct pulse *pulse = &subject->pulse;
+    const struct arm *arm = &subject->arm;
+    const double limb[] = {arm->physique.cuff, arm->physique.artery};
+    if (limb[0] != 0 || limb[1] != 0)
+        put_figures(text, limb, COUNT_OF(limb));
+    const double person[] = {plan->seed,        pulse->age,     pulse->mayer_mmhg,
+                             pulse->drift_mmhg, arm->sway_mmhg, arm->physique.collapse};
+    if (arm->lifelike)
+        put_figures(text, person, COUNT_OF(person));
+    for (size_t i = 0; i < pulse->change_count; i++) {
+        const struct change *change = &pulse->changes[i];
+        const double figures[] = {change->sbp,    change->dbp,    fmax(change->at_s, -1),
+                                  change->over_s, change->repeat, change->over_repeats};
+        put_figures(text, figures, COUNT_OF(figures));
+    }
+    struct bounds above = plan->cuff.above_sbp_mmhg;
+    struct bounds below = plan->cuff.below_dbp_mmhg;
+    const double margins[] = {plan->seed, above.low, above.high, below.low, below.high};
+    if (!isnan(above.low) || !isnan(below.low))
+        put_figures(text, margins, COUNT_OF(margins));
 }
 
 struct hash stimulus_digest(const struct stimulus *stimulus, const struct plan *plan)
@@ -175,8 +226,8 @@ struct hash stimulus_digest(const struct stimulus *stimulus, const struct plan *
     };
     struct buffer text = {0};
     buffer_put(&text, stimulus_file_hash(stimulus).hex);
-    for (size_t i = 0; i < COUNT_OF(figures); i++)
-        buffer_printf(&text, " %.10g", figures[i]);
+    put_figures(&text, figures, COUNT_OF(figures));
+    put_later_figures(&text, stimulus->subject, plan);
     struct hash digest = hash_bytes(text.text, text.length);
     free(text.text);
     return digest;

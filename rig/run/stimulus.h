@@ -1,4 +1,4 @@
-// What is played for one subject. The last one made is kept, since repeats come together.
+// What is played in one measurement. The last one made is kept, since repeats come together.
 #ifndef RIG_RUN_STIMULUS_H
 #define RIG_RUN_STIMULUS_H
 
@@ -9,6 +9,7 @@
 
 struct stimulus {
     const struct subject *subject;
+    size_t repeat;            // from 1
     struct waveform waveform; // the subject's arterial pressure
     struct beat_summary beats;
     struct virtual_artery *virtual_artery; // NULL unless the protocol has one
@@ -22,7 +23,10 @@ struct stimulus {
 // Starts from {0}. A `tube_gain` of 0 leaves the virtual artery unbuilt, for checks that come
 // before the tube is known. An error names the protocol's line.
 bool stimulus_prepare(struct stimulus *stimulus, const struct plan *plan,
-                      const struct subject *subject, double tube_gain, struct error *error);
+                      const struct subject *subject, size_t repeat, double tube_gain,
+                      struct error *error);
+// Its DBP and SBP. Where they change within the measurement, the lowest and the highest.
+struct bounds stimulus_pressures(const struct stimulus *stimulus);
 // Of the file that it plays; empty for a synthetic pulse, which the protocol itself determines.
 struct hash stimulus_file_hash(const struct stimulus *stimulus);
 // Of all that a device's error depends on: the pulse, the arm and the cuff's sweep. The subject's

@@ -26,8 +26,10 @@ bool recordings_write(struct recording_place place, const struct recording *reco
     const struct signal *first = &recording->signals[0];
     if (first->count == 0)
         return true;
-    struct edf_details details = {
-        .wide = daq_is_wide(bench->daq), .start = start_of(first, bench), .subject = place.stem};
+    struct edf_details details = {.wide = daq_is_wide(bench->daq),
+                                  .start = start_of(first, bench),
+                                  .subject = place.stem,
+                                  .people = place.people};
     char *name = name_of(place.stem, bench);
     char *path = path_join(place.folder->path, name);
     char *parent = path_beside(path, ".");

@@ -11,6 +11,7 @@ struct recording_place {
     const char *stem; // of recordings/STEM.edf
     struct stored_file *noted;
     struct pool *pool; // for the note's text
+    bool people;       // and not an ideal subject
 };
 
 // A recording of under a second is neither written nor noted, as EDF holds only whole ones.

@@ -177,6 +177,13 @@ void cuff_air_drive(struct cuff_air *air, const struct cuff_model *model,
     }
 }
 
+void cuff_air_bleed(struct cuff_air *air, const struct cuff_model *model, double rated_flow,
+                    struct outputs *outputs)
+{
+    air->asked_vent = rated_flow * cuff_orifice(air->level_mmhg + air->hose_drop_mmhg);
+    vent(air, model, air->asked_vent, rated_flow > model->bleed_mmhg_s, outputs);
+}
+
 void cuff_air_dump(struct cuff_air *air, const struct cuff_model *model, double sensor_mmhg)
 {
     air->asked_vent = model->dump_mmhg_s * cuff_orifice(sensor_mmhg);

@@ -44,9 +44,12 @@ struct cuff_request {
 // Call first in every tick. `beat_s` must not change.
 void cuff_air_observe(struct cuff_air *air, const struct cuff_model *model, double beat_s,
                       double sensor_mmhg, double artery_mmhg);
-// Then at most one of these. With neither, the cuff is taken as sealed.
+// Then at most one of these. With none, the cuff is taken as sealed.
 void cuff_air_drive(struct cuff_air *air, const struct cuff_model *model,
                     struct cuff_request request, struct outputs *outputs);
+// Holds the valves at the opening that would pass this flow at 100 mmHg.
+void cuff_air_bleed(struct cuff_air *air, const struct cuff_model *model, double rated_flow,
+                    struct outputs *outputs);
 void cuff_air_dump(struct cuff_air *air, const struct cuff_model *model, double sensor_mmhg);
 
 // The flow that would give this rate now; negative to vent.

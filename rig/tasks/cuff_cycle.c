@@ -25,6 +25,7 @@
 #define STEP_LEARNING 0.5       // of each landing's error
 #define MOST_STEP_SHORTFALL 0.6 // keeps one bad landing from doubling the next step
 #define STILL_MMHG_S 0.15       // a level that drifts less is left sealed
+#define PASSIVE_HASTE 3.0       // a passive bleed that is this much too fast has left its course
 
 #define EMPTY_MMHG 3.0 // below this, little is left to drive the air out
 #define LOWEST_STEP_MMHG (2 * EMPTY_MMHG)
@@ -233,6 +234,31 @@ static bool ramp(struct cuff_cycle *cycle, const struct segment *segment, struct
     return goal_is_ahead;
 }
 
+// With no feedback, the fall is the cuff's own. The set point only trails it, so that the guard
+// still sees a cuff that comes loose.
+static bool bleed(struct cuff_cycle *cycle, const struct segment *segment, struct demand *demand)
+{
+    if (cycle->regulated) {
+        cycle->set_mmhg -=
+            passive_rate_mmhg_s(NULL, segment->rate_mmhg_s, cycle->set_mmhg) * TICK_S;
+    } else {
+        const struct cuff_model *model = &cycle->model;
+        // Air that cools as it leaves gives back that share of the fall.
+        cuff_air_bleed(&cycle->air, model, segment->rate_mmhg_s / (1 - model->cooling_share),
+                       &demand->outputs);
+        double usual_mmhg_s = passive_rate_mmhg_s(model, segment->rate_mmhg_s, cycle->set_mmhg);
+        cycle->set_mmhg =
+            fmax(cycle->air.level_mmhg, cycle->set_mmhg - PASSIVE_HASTE * usual_mmhg_s * TICK_S);
+        double least_s = MOVE_PATIENCE_S + PATIENCE_RATIO * HEADWAY_MMHG / usual_mmhg_s;
+        double missed_s = watch_headway(cycle, CUFF_BY_BLEED, least_s);
+        if (missed_s > 0)
+            demand->cuff_overdue =
+                (struct overdue){.remedy = downwards.stall_remedy, .limit_s = missed_s};
+    }
+    demand->expected_cuff_mmhg = cycle->set_mmhg + cycle->air.hose_drop_mmhg;
+    return cycle->set_mmhg > segment->to_mmhg;
+}
+
 // Each step starts from where the last one landed, and learns from that.
 static void begin_step(struct cuff_cycle *cycle, const struct segment *segment)
 {
@@ -349,7 +375,8 @@ static void begin_segment(struct cuff_cycle *cycle, const struct segment *segmen
     mark_headway(cycle);
     if (cycle->regulated) {
         cycle->from_mmhg = cycle->set_mmhg;
-    } else if (segment->kind == SEGMENT_RAMP || segment->kind == SEGMENT_STEPS) {
+    } else if (segment->kind == SEGMENT_RAMP || segment->kind == SEGMENT_STEPS ||
+               segment->kind == SEGMENT_BLEED) {
         // A sweep starts from where the cuff is, so that the feedback starts with no miss.
         cycle->from_mmhg = cycle->air.level_mmhg;
         cycle->set_mmhg = cycle->air.level_mmhg;
@@ -370,6 +397,8 @@ static bool run_segment(struct cuff_cycle *cycle, const struct segment *segment,
         return ramp(cycle, segment, demand);
     case SEGMENT_STEPS:
         return step_down(cycle, segment, demand);
+    case SEGMENT_BLEED:
+        return bleed(cycle, segment, demand);
     case SEGMENT_HOLD:
         follow(cycle, (struct cuff_request){.may_pump = true, .may_bleed = true}, demand);
         break;

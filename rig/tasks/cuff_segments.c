@@ -73,6 +73,8 @@ static void add_sweep(struct segments *segments, const struct cuff_profile *prof
     };
     if (profile->kind == PROFILE_STEPPED)
         sweep.kind = SEGMENT_STEPS;
+    if (profile->kind == PROFILE_PASSIVE)
+        sweep.kind = SEGMENT_BLEED;
     if (profile->kind == PROFILE_INFLATE) {
         start_mmhg = profile->bottom_mmhg;
         sweep.to_mmhg = profile->top_mmhg;
@@ -119,6 +121,23 @@ static double travel_s(const struct cuff_model *model, enum cuff_path path, doub
     return fmax(usual_s, modelled_s);
 }
 
+double passive_rate_mmhg_s(const struct cuff_model *model, double rated_mmhg_s, double mmhg)
+{
+    double rigid_mmhg_s = rated_mmhg_s * cuff_orifice(mmhg);
+    if (!model)
+        return rigid_mmhg_s;
+    return rigid_mmhg_s * cuff_stiffness(model, mmhg);
+}
+
+double passive_bleed_s(const struct cuff_model *model, double rated_mmhg_s, double from_mmhg,
+                       double to_mmhg)
+{
+    double total_s = 0;
+    for (int mmhg = (int)ceil(fmax(to_mmhg, 1)); mmhg < from_mmhg; mmhg++)
+        total_s += 1 / passive_rate_mmhg_s(model, rated_mmhg_s, mmhg);
+    return total_s;
+}
+
 static double segment_s(const struct segment *segment, const struct cuff_model *model,
                         double from_mmhg)
 {
@@ -130,6 +149,8 @@ static double segment_s(const struct segment *segment, const struct cuff_model *
     case SEGMENT_RAMP:
     case SEGMENT_STEPS:
         return fabs(segment->to_mmhg - from_mmhg) / segment->rate_mmhg_s;
+    case SEGMENT_BLEED:
+        return passive_bleed_s(model, segment->rate_mmhg_s, from_mmhg, segment->to_mmhg);
     case SEGMENT_DUMP:
         return travel_s(model, CUFF_BY_DUMP, 0, from_mmhg);
     default:

@@ -14,7 +14,7 @@ static bool has_inflated(const struct listen *listen)
 static void keep_times(struct listen *listen, double cuff_mmhg)
 {
     listen->elapsed_s += TICK_S;
-    if (cuff_mmhg > CUFF_INFLATED_MMHG) {
+    if (cuff_mmhg > listen->empty_mmhg) {
         listen->inflated_s += TICK_S;
         listen->empty_s = 0;
     } else if (has_inflated(listen)) {

@@ -18,6 +18,7 @@ struct listen {
     // Past these the rig vents the cuff, before its own limits would trip, since that is the
     // monitor's fault.
     double longest_s, highest_mmhg;
+    double empty_mmhg;       // below this the cuff counts as empty
     double rest_s;           // with the cuff empty, at the end
     enum motion_kind motion; // of the arm, while the cuff is inflated
 

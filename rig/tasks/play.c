@@ -159,6 +159,11 @@ static bool play_step(struct task *task, const struct readings *readings, struct
         watch_settling(play, readings);
         return play->settled || play->settling_beats < MOST_SETTLING_BEATS;
     }
+    if (readings->time_s < play->setup.cuff_from_s) {
+        demand->phase = PHASE_SETTLE;
+        drive_pump(play, readings, demand);
+        return true;
+    }
     bool going = run_cuff(play, readings->values[CHANNEL_CUFF], demand);
     if (play->setup.waveform) {
         drive_pump(play, readings, demand);

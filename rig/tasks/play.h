@@ -25,6 +25,7 @@ struct play_setup {
     const struct phantom *phantom;
     const struct waveform *waveform;       // NULL leaves the pump off
     double start_s;                        // within the waveform
+    double cuff_from_s;                    // the cuff waits until then, even once it has settled
     struct virtual_artery *virtual_artery; // if set, it shapes the target
     enum control_mode mode;
     double tolerance_mmhg;           // RMS, within which the waveform may count as settled

@@ -36,12 +36,12 @@ def on_people(folder, name):
 
 
 def estimators(folder):
-    pulserig(folder, "run", write(folder, "p.yaml", "seed: 2\nrepeats: 1\ncohort: {count: 170}"), "--out", "training")
+    pulserig(folder, "run", write(folder, "p.yaml", "seed: 2\nphysiology: people\nrepeats: 1\ncohort: {count: 170}"), "--out", "training")
     for method in "background-ratio", "shape-index":
         (folder / f"{method}.yaml").write_text(pulserig(folder, "fit", method, "training"))
     everything = [word for name in PAPERS for word in words_for(name)]
-    runs = [results(folder, law, "run", "adult", "--rig", rig, "--keep", "none", *everything)
-            for law, rig in (("exponential", "twin"), ("arctangent", "arctangent-twin"))]
+    runs = [results(folder, f"{name}-{rig}", "run", name, "--rig", rig, "--keep", "none", *everything)
+            for name, rig in (("people", "twin"), ("adult", "twin"), ("adult", "arctangent-twin"))]
     rows, pooled = [], {}
     for name, paper in PAPERS.items():
         row = [f"`{name}`".replace(", fitted`", "`, fitted")]
@@ -52,7 +52,7 @@ def estimators(folder):
         rows.append(row + [cell(*sets[key]) if sets else "no data" for key in ("deflate", "inflate", "manual")] + [paper])
         if sets and name in ("robust", "fixed-ratio"):
             pooled[name] = [rms([error[q] - statistics.mean(e[q] for e in errors) for errors, _ in sets.values() for error in errors]) for q in (0, 1)]
-    table(["Method", "Twin, exponential (255)", "Twin, arctangent (255)", "Deflate (57)", "Inflate (20)", "Manual (10)", "Its paper"], rows)
+    table(["Method", "`people` (255)", "`adult` (255)", "`adult`, arctangent (255)", "Deflate (57)", "Inflate (20)", "Manual (10)", "Its paper"], rows)
     for name, (sbp, dbp) in pooled.items():
         print(f"{name} on people, each set's mean removed: SD {sbp:.2f} / {dbp:.2f}.")
 

@@ -30,7 +30,9 @@ class RealData(Case):
     def test_the_cuff_recordings(self):
         plain, robust = self.cuff_errors("fixed-ratio"), self.cuff_errors("robust")
         self.assertGreaterEqual(sum(map(len, plain.values())), 80)
-        self.assertGreaterEqual(sum(map(len, robust.values())), 84)
+        self.assertGreaterEqual(sum(map(len, robust.values())), 85)
+        for name in "deflate", "manual":  # the references of `inflate` carry an offset
+            self.assertLess(abs(statistics.mean(error[0] for error in robust[name])), 3)
         for q in 0, 1:
             def spread(sets, names):
                 return math.sqrt(sum(statistics.pvariance([e[q] for e in sets[n]]) * len(sets[n]) for n in names)

@@ -58,7 +58,7 @@ class Run(Case):
         for text, message in cases:
             for command in ["check"], ["run", "--out", "out"]:
                 with self.subTest(message=message, command=command[0]):
-                    done = self.pulserig(*command, self.write("p.yaml", text), code=2)
+                    done = self.pulserig(*command, self.write("p.yaml", text), "--rig", "twin", code=2)
                     self.assertRegex(done.stderr, message)
                     self.assertFalse((self.here / "out").exists())
 

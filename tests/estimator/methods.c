@@ -109,7 +109,7 @@ START_TEST(robust_doubts_a_disturbed_recording_more)
 {
     struct reading clean = ask("robust", readable[0]);
     struct reading disturbed = ask("robust", readable[5]);
-    ck_assert_double_gt(clean.quality, 0.9);
+    ck_assert_double_gt(clean.quality, 0.85);
     ck_assert_double_lt(disturbed.quality, clean.quality);
     ck_assert_double_eq_tol(disturbed.mmhg[QUANTITY_SBP], clean.mmhg[QUANTITY_SBP], 1.5);
 }

@@ -203,6 +203,7 @@ START_TEST(a_sweep_beyond_the_pump_is_refused)
     struct rigging *rigging = rigging_with("volume_ml: 800");
     // 760 * 8 mL/s * (1 - p / 500) / 800 mL is 5 mmHg/s at 170 mmHg.
     struct plan plan = {.path = "p.yaml",
+                        .population = &(struct population){0},
                         .cuff = {PROFILE_INFLATE, 5.8, 0, 180, 30},
                         .tracking = {.cuff_rate_percent = 20}};
     struct error why;
