@@ -28,6 +28,8 @@
 // Steps. Their falls are faster than the rises, and than the mean rate, by these ratios.
 #define STEP_OVER_RISE 1.5
 #define STEP_OVER_RATE 2.0
+#define LEVEL_WINDOW_S 0.4
+#define LEAST_LEVEL_SHARE 0.3
 #define FALL_QUANTILE 0.03
 #define RISE_QUANTILE 0.97
 // In this much of a beat before a foot, a pulse by itself falls by less than a little plus a share
@@ -81,13 +83,27 @@ static struct pulses find_feet(const struct upstrokes *upstrokes)
     return pulses;
 }
 
-// In a ramp nothing falls as fast as a pulse rises.
+// The share of the time in which the pressure falls at less than half of its mean rate.
+static double level_share(const double *mmhg, size_t count)
+{
+    size_t window = count_of(LEVEL_WINDOW_S * SWEEP_HZ);
+    double usual_fall = (mmhg[0] - mmhg[count]) * (double)window / (double)count;
+    double level = 0;
+    for (size_t i = window; i <= count; i++)
+        if (fabs(mmhg[i - window] - mmhg[i]) < usual_fall / 2)
+            level++;
+    return level / (double)count;
+}
+
+// In a ramp nothing falls as fast as a pulse rises. Motion may, but it leaves nothing level.
 static bool starts_in_steps(const struct upstrokes *upstrokes, size_t count)
 {
     double rate_mmhg_s = (upstrokes->mmhg[0] - upstrokes->mmhg[count]) * SWEEP_HZ / (double)count;
     double fall_mmhg_s = -series_quantile(upstrokes->rise, count, FALL_QUANTILE);
     double rise_mmhg_s = series_quantile(upstrokes->rise, count, RISE_QUANTILE);
-    return fall_mmhg_s > STEP_OVER_RISE * rise_mmhg_s && fall_mmhg_s > STEP_OVER_RATE * rate_mmhg_s;
+    return fall_mmhg_s > STEP_OVER_RISE * rise_mmhg_s &&
+           fall_mmhg_s > STEP_OVER_RATE * rate_mmhg_s &&
+           level_share(upstrokes->mmhg, count) > LEAST_LEVEL_SHARE;
 }
 
 // Judged on the start of a deflation, where the pulses are smallest.

@@ -76,7 +76,7 @@ static void print_overview(FILE *to)
         fprintf(to, "  %-13s %s\n", commands[i].name, commands[i].summary);
     char *names = shipped_names("protocols", " ");
     fprintf(to,
-            "\nExample: pulserig run demo\n'pulserig COMMAND --help' gives a command's flags. "
+            "\nExample: pulserig run people\n'pulserig COMMAND --help' gives a command's flags. "
             "'pulserig --version' gives the release.\n\nShipped protocols:\n  %s\n\n"
             "Exit codes: 0 passed; 1 failed, or gave no reading; 2 bad usage or input, nothing "
             "powered;\n3 rig fault or interrupted.\n",

@@ -108,6 +108,6 @@ def virtual_artery(folder):
     protocol = write(folder, "p.yaml", "repeats: 1\nestimators: [fixed-ratio]\nvirtual_artery: {}\ncuff: {top: 200, bottom: 20}\nsubjects:\n" + subjects)
     played = [m["readings"]["fixed-ratio"] for m in results(folder, "played", "run", protocol, "--rig", "silicone-twin", "--keep", "none")["measurements"]]
     originals = [json.loads(pulserig(folder, "estimate", path, "--json", "--estimator", "fixed-ratio")) for path in paths]
-    apart = sorted(max(abs(a.get(q, 1e3) - b[q]) for q in ("sbp", "dbp")) for a, b in zip(played, originals))
+    apart = sorted(max(abs(a.get(q, 1e3) - b[q]) for q in ("sbp", "dbp")) for a, b in zip(played, originals) if "sbp" in b)
     print(f"Played back, {sum(d <= 3 for d in apart)} of {len(apart)} recordings give fixed-ratio within 3 mmHg of the file "
           f"(median {apart[len(apart) // 2]:.1f}, worst {apart[-1]:.1f}).")
