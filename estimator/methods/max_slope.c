@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#define IRREGULAR 0.45
 #define CHECK_RATIO 1.5
 #define MOST_MOVE_MMHG 6.0
 
@@ -13,13 +14,17 @@ static void read_envelope(const struct oscillogram *gram, const struct method_in
 {
     double width_mmhg = fmax(input->parameters[SMOOTHING_MMHG].values[0] * gram->scale,
                              LEAST_WIDTH_SPACINGS * gram->spacing_mmhg);
+    // Where beats differ in length they differ in size, and each step between two is steep.
+    bool irregular = !gram->pulses.stepped && gram->pulses.regularity < IRREGULAR;
+    if (irregular)
+        width_mmhg *= CHECK_RATIO;
     if (gram->widened)
         width_mmhg = fmax(width_mmhg, gram->width_mmhg);
     struct envelope smooth;
     envelope_smooth(&smooth, &gram->pulses, NULL, width_mmhg);
     reading_set(reading, envelope_steepest(&smooth, TO_SYSTOLIC),
                 envelope_steepest(&smooth, TO_DIASTOLIC));
-    if (reading->refused || !gram->widened)
+    if (reading->refused || !(gram->widened || irregular))
         return;
 
     // What is left of an artefact has steep sides too, but they go under more smoothing.

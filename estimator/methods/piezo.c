@@ -8,7 +8,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define SMOOTHING_MMHG 16.0 // about half as wide again as robust's own
+#define SMOOTHING_MMHG 16.0   // about half as wide again as robust's own
+#define SMOOTH_FRAILTY (-0.2) // noise falls as the root of that width
 
 enum { MODE = ROBUST_TUNING + 1 };
 enum { ADAPTIVE, CALIBRATED };
@@ -54,7 +55,8 @@ static void read_smoothly(const struct oscillogram *gram, const struct method_in
 static void read_cleaned_cuff(const struct method_input *input, const double *artefact_mmhg,
                               size_t artefact_count, struct pulserig_reading *reading)
 {
-    static const struct method smooth_robust = {.from_envelope = read_smoothly};
+    static const struct method smooth_robust = {.frailty = SMOOTH_FRAILTY,
+                                                .from_envelope = read_smoothly};
     double *cleaned_mmhg = input->scratch;
     for (size_t i = 0; i < input->count; i++) {
         double position = (double)i * SWEEP_HZ / input->rate_hz;

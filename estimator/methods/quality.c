@@ -7,6 +7,7 @@
 
 // Arteries differ, and a wide envelope leaves more room for that.
 #define WIDTH_SHARE 0.07       // of the pulse pressure
+#define MOST_WIDTH_MMHG 8.0    // so that width alone refuses nothing
 #define PULSE_WIDTH_SHARE 0.62 // of the peak, at which an envelope is about as wide as the pulse
 // Scatter moves a crossing by itself over the flank's slope, which is about 1 / pulse pressure.
 #define SCATTER_GAIN 2.0
@@ -24,6 +25,8 @@
 #define HOLE_SHARE 0.3 // of a hole's width beyond the usual spacing
 #define ROOM_MMHG 6.0  // of sweep that is wanted beyond each pressure
 #define ROOM_SHARE 0.6 // of what is lacking
+// A plain sine may be a simple simulator's pulse, or shaking with no pulse at all.
+#define SINE_MMHG 9.0
 
 static double pulses_near(const struct pulses *pulses, double mmhg)
 {
@@ -56,7 +59,10 @@ double quality_of(const struct oscillogram *gram, double sbp, double dbp, double
     double disturbed = square(SCATTER_GAIN * gram->scatter * pulse_pressure) / fewest +
                        square(noise_share(gram, fewest) * pulse_pressure) +
                        square(HOLE_SHARE * fmax(gram->hole_mmhg - gram->spacing_mmhg, 0));
-    double squares = square(WIDTH_SHARE * pulse_pressure) + square(1 + frailty) * disturbed +
+    double squares = square(fmin(WIDTH_SHARE * pulse_pressure, MOST_WIDTH_MMHG)) +
+                     square(1 + frailty) * disturbed +
                      square(ROOM_SHARE * fmax(ROOM_MMHG * gram->scale - room_mmhg, 0));
+    if (!gram->pulses.stepped && fabs(gram->skew) < SINE_SKEW)
+        squares += square(SINE_MMHG);
     return 1 / (1 + squares / square(HALF_QUALITY_MMHG));
 }

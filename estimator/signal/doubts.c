@@ -17,7 +17,6 @@
 #define ORDERLY_SCATTER 0.12
 #define ORDERLY_WIDTH_SHARE 0.36 // of the peak's pressure, over which the pulses are large
 // Even so, a plain sine at the rate of a tremor is not taken for a pulse.
-#define SINE_SKEW 0.1
 #define TREMOR_BPM 150.0
 
 #define MOST_SCATTER 0.2

@@ -8,6 +8,7 @@
 #define LEAST_WIDTH_SPACINGS 1.2
 
 #define LARGE_PULSE_SHARE 0.5 // of the envelope's peak
+#define SINE_SKEW 0.1         // below which pulses rise and fall alike
 
 struct oscillogram {
     struct cuff_signal cuff;

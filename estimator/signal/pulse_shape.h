@@ -3,7 +3,7 @@
 #ifndef ESTIMATOR_SIGNAL_PULSE_SHAPE_H
 #define ESTIMATOR_SIGNAL_PULSE_SHAPE_H
 
-#include "estimator/signal/pulses.h"
+#include "estimator/signal/cuff_pulse.h"
 #include "estimator/signal/upstrokes.h"
 
 // Sets each one's `likeness`, `skew`, `unrest` and `stray`.

@@ -207,6 +207,18 @@ START_TEST(a_coarse_converter_still_gives_a_reading)
 }
 END_TEST
 
+START_TEST(a_plain_sine_is_read_with_little_trust)
+{
+    double *mmhg = deflation(0);
+    for (size_t i = 0; i < COUNT; i++)
+        mmhg[i] += exp(-square((mmhg[i] - 100) / 20) / 2) * sin(TWO_PI * 1.2 * time_of(i));
+    struct pulserig_reading reading = read_by(method_find("fixed-ratio"), mmhg, COUNT);
+    ck_assert_double_eq_tol(reading.sbp, 100 + 20 * sqrt(-2 * log(0.55)), 2);
+    ck_assert_double_lt(reading.quality, 0.56);
+    free(mmhg);
+}
+END_TEST
+
 START_TEST(the_smoothing_has_no_pole_beside_a_lone_pulse)
 {
     // Ridge regression is a weighted mean with a bounded overshoot, wherever the pulses lie.
@@ -229,5 +241,6 @@ void add_disturbed_tests(Suite *suite)
     add_tests(suite, "disturbed",
               (const TTest *[]){quality_falls_as_the_error_grows,
                                 a_coarse_converter_still_gives_a_reading,
+                                a_plain_sine_is_read_with_little_trust,
                                 the_smoothing_has_no_pole_beside_a_lone_pulse, NULL});
 }
