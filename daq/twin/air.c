@@ -9,6 +9,7 @@
 #define LEAK_RATED_MMHG 200.0 // where the leak has its stated rate
 #define LEAST_RIGID_ML 20.0   // a large valve empties less than this too fast for an explicit step
 #define EMPTY_MMHG 1e-12      // venting ends here, before it reaches slow subnormal numbers
+#define WIDEST_VENT_ML_S_MMHG 1000.0
 
 // What the arm does to the bladder in a tick.
 struct push {
@@ -80,6 +81,14 @@ static double step_rigid_cuff(struct air *air, struct air_ratings ratings, doubl
     return rise_mmhg;
 }
 
+// A pump also works against the pressure in a cuff just below atmospheric, but no valve is so wide.
+static bool is_venting(double flow_ml_s, double pressure_mmhg)
+{
+    if (pressure_mmhg >= 0)
+        return flow_ml_s * pressure_mmhg < 0;
+    return flow_ml_s > 0 && flow_ml_s < WIDEST_VENT_ML_S_MMHG * -pressure_mmhg;
+}
+
 // Backward Euler, with each orifice as the conductance that it had at the start of the tick:
 //   flow = source - vent sensor   [mL/s]        sensor = bladder + hose flow            [mmHg]
 //   bladder = before + sealed + fill (flow - leak bladder)                              [mmHg]
@@ -91,7 +100,7 @@ static double step_real_cuff(struct air *air, struct air_ratings ratings, double
     double source_ml_s = ratings.pump_ml_s;
     double vent_ml_s_mmhg =
         ratings.pump_ml_s / STALL_MMHG + ratings.vent_ml_s / orifice_root_mmhg(air->pressure_mmhg);
-    if (other_ml_s * air->pressure_mmhg < 0) // the monitor is venting: one more orifice
+    if (is_venting(other_ml_s, air->pressure_mmhg)) // the monitor is one more orifice
         vent_ml_s_mmhg -= other_ml_s / air->pressure_mmhg;
     else
         source_ml_s += other_ml_s;

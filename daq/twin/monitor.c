@@ -74,7 +74,7 @@ void twin_monitor_init(struct twin_monitor *monitor, struct twin_monitor_setting
     *monitor = (struct twin_monitor){
         .settings = settings,
         .cuff = air->cuff,
-        .trace = {.stepped = settings.stepped},
+        .trace = {.stepped = settings.stepped, .neonatal = settings.neonatal},
         .display = monitor_firmware_error("no cycle was run"),
     };
     if (air->rigid)

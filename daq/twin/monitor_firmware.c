@@ -6,6 +6,7 @@
 
 #define SAMPLE_S (MONITOR_SAMPLE_TICKS * TICK_S)
 #define LEAST_PULSE_MMHG 0.15
+#define LEAST_NEONATAL_PULSE_MMHG 0.06
 #define LEAST_SHARE_OF_LAST 0.3   // a smaller rise is a ripple on the last pulse
 #define ENDING_FALL_SHARE 0.3     // a pulse is over once it has fallen by this much of its size
 #define MEAN_BELOW_PEAK_SHARE 0.6 // of its size: a pulse's mean is nearer its foot than its peak
@@ -49,6 +50,7 @@ static double steady_fall(const struct monitor_trace *trace)
 static void find_pulses(const struct monitor_trace *trace, struct pulses *pulses)
 {
     double fall = steady_fall(trace);
+    double least_mmhg = trace->neonatal ? LEAST_NEONATAL_PULSE_MMHG : LEAST_PULSE_MMHG;
     size_t low = 0;
     size_t high = 0;
     double last_size_mmhg = 0;
@@ -58,7 +60,7 @@ static void find_pulses(const struct monitor_trace *trace, struct pulses *pulses
         double high_mmhg = trace->mmhg[high] + fall * (double)high;
         double size_mmhg = high_mmhg - low_mmhg;
 
-        bool is_large = size_mmhg > fmax(LEAST_PULSE_MMHG, LEAST_SHARE_OF_LAST * last_size_mmhg);
+        bool is_large = size_mmhg > fmax(least_mmhg, LEAST_SHARE_OF_LAST * last_size_mmhg);
         bool is_over = is_large && level_mmhg < high_mmhg - ENDING_FALL_SHARE * size_mmhg;
         if (is_over && trace->steady[i] && trace->steady[less_by(low, STEADY_LEAD_SAMPLES)]) {
             pulses->items[pulses->count++] = (struct pulse){

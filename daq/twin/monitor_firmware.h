@@ -13,7 +13,7 @@ enum {
 // What the monitor has kept of one deflation.
 struct monitor_trace {
     double top_mmhg; // to which it inflated
-    bool stepped;
+    bool stepped, neonatal;
     double mmhg[MONITOR_MOST_SAMPLES];
     bool steady[MONITOR_MOST_SAMPLES]; // false while a step is being let down
     size_t count;
