@@ -58,6 +58,18 @@ static double share_made(const struct change *change, size_t repeat, double time
     return fmin(repeats_begun / change->over_repeats, 1);
 }
 
+double changes_least_share(const struct pulse *pulse, size_t repeat, double from_s, double to_s)
+{
+    double least = NAN;
+    for (size_t i = 0; i < pulse->change_count; i++) {
+        const struct change *change = &pulse->changes[i];
+        if (is_within(change, repeat))
+            least = fmin(least, share_made(change, repeat, CHANGES_LEAD_S + to_s) -
+                                    share_made(change, repeat, CHANGES_LEAD_S + from_s));
+    }
+    return least;
+}
+
 static struct shift draw_drift(double sd_mmhg, uint64_t seed)
 {
     gsl_rng *random = random_new(seed, "drift");

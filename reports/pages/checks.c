@@ -6,12 +6,13 @@
 // The standards' own texts were not read.
 #define SOURCE_HEADING "Source (second-hand)"
 
-// Any of them if `name` is NULL.
-static const struct check *find_dbp_check(const struct checks *checks, const char *name)
+// Any of that quantity's if `name` is NULL.
+static const struct check *find_check(const struct checks *checks, enum quantity quantity,
+                                      const char *name)
 {
     for (size_t i = 0; i < checks->count; i++) {
         const struct check *check = &checks->items[i];
-        if (check->quantity == QUANTITY_DBP && (!name || text_equal(check->name, name)))
+        if (check->quantity == quantity && (!name || text_equal(check->name, name)))
             return check;
     }
     return NULL;
@@ -53,13 +54,14 @@ static void add_paired_checks(struct document *document, const struct checks *ch
                                       "Criterion|SBP|Limit||DBP|Limit||" SOURCE_HEADING);
     for (size_t i = 0; i < checks->count; i++) {
         const struct check *check = &checks->items[i];
-        if (check->quantity == QUANTITY_DBP)
-            continue;
+        bool of_dbp = check->quantity == QUANTITY_DBP;
+        if (of_dbp && find_check(checks, QUANTITY_SBP, check->name))
+            continue;                     // it is in that row
         const struct check *pair = check; // a check of the whole reading holds for both
-        if (check->quantity != QUANTITY_NONE)
-            pair = find_dbp_check(checks, check->name);
+        if (check->quantity == QUANTITY_SBP)
+            pair = find_check(checks, QUANTITY_DBP, check->name);
         grid_text(grid, check->name);
-        add_result(grid, check, "FAIL");
+        add_result(grid, of_dbp ? NULL : check, "FAIL");
         add_result(grid, pair, "FAIL");
         if (sourced)
             grid_text(grid, source_of(check, pair));
@@ -83,7 +85,7 @@ static void add_single_checks(struct document *document, const struct checks *ch
 
 void add_checks(struct document *document, const struct checks *checks)
 {
-    if (find_dbp_check(checks, NULL))
+    if (find_check(checks, QUANTITY_DBP, NULL))
         add_paired_checks(document, checks);
     else
         add_single_checks(document, checks, "FAIL");

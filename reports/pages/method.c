@@ -53,6 +53,28 @@ static void add_cuff(struct grid *facts, const struct protocol_facts *protocol)
         add_sweep(facts, &protocol->cuff);
 }
 
+static void add_limbs_and_changes(struct grid *facts, const struct record *record)
+{
+    double least_cm = NAN;
+    double most_cm = NAN;
+    size_t changing = 0;
+    for (size_t i = 0; i < record->measurement_count; i++) {
+        const struct measurement *measurement = &record->measurements[i];
+        least_cm = fmin(least_cm, measurement->limb_cm);
+        most_cm = fmax(most_cm, measurement->limb_cm);
+        if (!isnan(measurement->change_in_sweep_percent))
+            changing++;
+    }
+    if (!isnan(least_cm))
+        grid_fact(facts, "Limbs",
+                  "%.3g to %.3g cm round; protocol.yaml has each site and pulse_volume", least_cm,
+                  most_cm);
+    if (changing > 0)
+        grid_fact(facts, "Changes in pressure",
+                  "within %zu of %zu measurements; protocol.yaml lists them", changing,
+                  record->measurement_count);
+}
+
 static void add_bench(struct document *document, const struct record *record)
 {
     const struct protocol_facts *protocol = &record->protocol;
@@ -60,6 +82,7 @@ static void add_bench(struct document *document, const struct record *record)
     struct grid *facts = document_grid(document, "kl", NULL);
     grid_fact(facts, "Physiology", "%s; %s", protocol->people ? "people" : "idealised subjects",
               text_or(protocol->population, "adults"));
+    add_limbs_and_changes(facts, record);
     add_cuff(facts, protocol);
     grid_known_fact(facts, "Monitor's read_command", protocol->read_command);
     grid_known_fact(facts, "Control", protocol->control);

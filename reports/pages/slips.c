@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#define LEAST_CHANGE_PERCENT 75.0
 #define FAR_OFF_MMHG 15.0 // the widest band of errors that any standard counts
 
 static void note_only_built_ins(struct document *document, const struct record *record)
@@ -41,6 +42,28 @@ static void note_subjects_alike(struct document *document, const struct record *
                         first_copy, name_index_count(subjects), name_index_count(stimuli));
     name_index_free(stimuli);
     name_index_free(subjects);
+}
+
+static void note_changes_missed(struct document *document, const struct record *record)
+{
+    const struct measurement *first = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < record->measurement_count; i++) {
+        const struct measurement *measurement = &record->measurements[i];
+        if (measurement->status != STATUS_OK ||
+            !(measurement->change_in_sweep_percent < LEAST_CHANGE_PERCENT))
+            continue;
+        if (count++ == 0)
+            first = measurement;
+    }
+    if (first)
+        document_notice(
+            document,
+            "Much of a change in pressure was NOT within the cuff's sweep, in %zu of %zu "
+            "measurements. In the first, of %s, the sweep ran from %.0f to %.0f s and "
+            "held %.0f %% of it; move at_s.",
+            count, record->measurement_count, first->subject, first->sweep.from_s,
+            first->sweep.to_s, first->change_in_sweep_percent);
 }
 
 static bool same_value(double a, double b)
@@ -110,6 +133,7 @@ void add_slips(struct document *document, const struct record *record)
 {
     note_only_built_ins(document, record);
     note_subjects_alike(document, record);
+    note_changes_missed(document, record);
     for (size_t i = 0; i < record->judgement.score_count; i++) {
         const struct score *score = &record->judgement.scores[i];
         note_constant_answer(document, record, score->name);

@@ -177,6 +177,7 @@ void code_measurement(struct codec codec, struct measurement *measurement)
     codec_number(codec, "stiffness", &measurement->stiffness);
     codec_number(codec, "age", &measurement->age);
     codec_number(codec, "limb_cm", &measurement->limb_cm);
+    codec_number(codec, "change_in_sweep_percent", &measurement->change_in_sweep_percent);
     codec_whole(codec, "attempts", &measurement->attempts);
     codec_number(codec, "duration_s", &measurement->duration_s);
     code_sensor_figures(codec, &measurement->sensors);

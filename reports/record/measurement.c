@@ -35,6 +35,7 @@ static void change_all_figures(struct measurement *measurement, double (*change)
     measurement->stiffness = change(measurement->stiffness);
     measurement->age = change(measurement->age);
     measurement->limb_cm = change(measurement->limb_cm);
+    measurement->change_in_sweep_percent = change(measurement->change_in_sweep_percent);
     measurement->attempts = change(measurement->attempts);
     measurement->duration_s = change(measurement->duration_s);
     measurement->waveform_start_s = change(measurement->waveform_start_s);

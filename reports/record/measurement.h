@@ -94,6 +94,7 @@ struct measurement {
     const char *condition;
     const char *stimulus;           // a digest of what was played, to tell subjects apart; or NULL
     double stiffness, age, limb_cm; // of the subject, as far as the bench could play them
+    double change_in_sweep_percent; // the least of any change within it; NaN if it has none
     double attempts, duration_s, waveform_start_s;
     struct sensor_figures sensors;
     struct tracking tracking;

@@ -7,11 +7,12 @@
 #include "common/rounding.h"
 #include "common/series.h"
 #include "common/units.h"
-#include "reports/score/standard.h"
+#include "reports/score/standards.h"
 
 #define SOURCE "ISO 81060-3:2022, 5.3"
 
-static const double event_mmhg[QUANTITY_COUNT] = {[QUANTITY_SBP] = 15, [QUANTITY_DBP] = 10};
+static const double event_mmhg[QUANTITY_COUNT] = {
+    [QUANTITY_SBP] = CHANGE_SBP_MMHG, [QUANTITY_DBP] = CHANGE_DBP_MMHG};
 #define MAP_EVENT_MMHG 12.0
 
 enum { PERCENTILES = 2 };

@@ -3,6 +3,7 @@
 #include "reports/score/standards.h"
 
 #include "common/memory.h"
+#include "common/text.h"
 
 extern const struct standard iso_81060_2, bhs, ieee_1708, esh_ip, repeatability, iso_81060_3,
     iso_81060_3_trending, iso_81060_3_change, waveform_correlation, belief, map_mean_error,
@@ -25,3 +26,11 @@ const struct standard *const standards[] = {
     NULL,
 };
 _Static_assert(COUNT_OF(standards) <= MOST_STANDARDS, "each has a place in struct criteria");
+
+bool standard_is_asked(const struct criteria *criteria, const char *key)
+{
+    for (size_t i = 0; standards[i]; i++)
+        if (text_equal(standards[i]->key, key))
+            return criteria->requirements[i].asked;
+    return false;
+}

@@ -54,8 +54,9 @@ struct acquisition {
     unsigned channels;        // beside the pressures and the current
     const struct arm *arm;    // NULL for the usual one, at rest
     struct observer observer; // beside the bench's
-    bool identifying;         // its time inflated is the rig's choice, not a protocol's
-    bool without_heartbeat;   // leaves the watchdog relay open
+    struct brief_inflation neonatal;
+    bool identifying;       // its time inflated is the rig's choice, not a protocol's
+    bool without_heartbeat; // leaves the watchdog relay open
 };
 
 // Zeroes the sensors and runs the task. False after a trip, which is in the capture, or when

@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "reports/record/file.h"
 #include "reports/record/table_of_pairs.h"
+#include "reports/score/standards.h"
 #include "rig/run/baseline_run.h"
 #include "rig/run/protocol.h"
 #include "rig/store/finish.h"
@@ -72,6 +73,10 @@ static void warn_of_unjudged(struct record *record, const struct plan *plan)
                       "the protocol's estimator %s is NOT run; what is judged is the table's %s",
                       spec->name, judged);
     }
+    if (standard_is_asked(&record->protocol.criteria, "iso_81060_3_change"))
+        texts_add(record->pool, &record->warnings,
+                  "a table has no beats, so iso_81060_3_change judges only the changes between "
+                  "its rows, and NOT those within a measurement");
 }
 
 static bool fill_record(struct record *record, const struct arguments *arguments,

@@ -144,6 +144,19 @@ static bool check_pressures(struct guard *guard, const struct guard_facts *facts
     return true;
 }
 
+static bool check_neonatal_time(struct guard *guard, const struct guard_facts *facts,
+                                struct trip *trip)
+{
+    const struct brief_inflation *limit = &guard->neonatal;
+    bool inflated = facts->readings->values[CHANNEL_CUFF] > limit->above_mmhg;
+    double inflated_s = time_while(inflated, &guard->neonatal_ticks);
+    if (limit->most_s == 0 || inflated_s <= limit->most_s)
+        return true;
+    trip_on(trip, TRIP_TIME_INFLATED, CHANNEL_CUFF, inflated_s, limit->most_s);
+    trip->remedy = "that limit is a neonate's; raise cuff.rate_mmhg_s, or shorten the sweep";
+    return false;
+}
+
 static bool check_time_inflated(struct guard *guard, const struct guard_facts *facts,
                                 struct trip *trip)
 {
@@ -153,7 +166,7 @@ static bool check_time_inflated(struct guard *guard, const struct guard_facts *f
     double limit_s = guard->rig->limits.inflated_s;
     if (inflated_s > limit_s)
         return trip_on(trip, TRIP_TIME_INFLATED, CHANNEL_CUFF, inflated_s, limit_s);
-    return true;
+    return check_neonatal_time(guard, facts, trip);
 }
 
 static bool check_current(struct guard *guard, const struct guard_facts *facts, struct trip *trip)

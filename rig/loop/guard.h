@@ -18,11 +18,12 @@ struct guard {
     const struct rig *rig;
     const struct daq *daq;
     unsigned channels;
+    struct brief_inflation neonatal;
 
     // The rest starts from 0.
     struct stillness still[PRESSURE_CHANNEL_COUNT];
     double duty, current_a; // smoothed
-    unsigned inflated_ticks, sunk_ticks;
+    unsigned inflated_ticks, neonatal_ticks, sunk_ticks;
     struct line_guard line;
     struct cuff_guard cuff;
 };

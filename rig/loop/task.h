@@ -8,6 +8,11 @@
 // Above this a cuff counts as inflated, and daq.limits.inflated_s runs.
 #define CUFF_INFLATED_MMHG 15.0
 
+// A time above a pressure, which is shorter than the rig's own limit. All 0 for none.
+struct brief_inflation {
+    double above_mmhg, most_s;
+};
+
 // In the order in which a measurement passes through them.
 enum phase {
     PHASE_ZERO,

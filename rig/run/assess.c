@@ -13,6 +13,7 @@
 // A passive bleed's rate is meant to differ from one arm to the next, so its limit is this much
 // wider.
 #define PASSIVE_LIMIT_RATIO 3.0
+#define CHANGING_RATE_WINDOW_S (3 * RATE_WINDOW_S)
 enum { LEAST_REFERENCE_BEATS = 2 }; // for an SD
 
 static const struct signal *cuff_of(const struct recording *recording)
@@ -102,11 +103,13 @@ void assess_passive_rate(struct sweep_figures *figures, const struct recording *
 
 void assess_local_rate(struct sweep_figures *figures, const struct recording *recording,
                        struct span sweep, const struct plan *plan, const struct cuff_model *model,
-                       double beat_s)
+                       double beat_s, bool pressure_changes)
 {
     const struct cuff_profile *profile = &plan->cuff;
     struct sweep_course course = {
         .rate_mmhg_s = -profile->rate_mmhg_s, .beat_s = beat_s, .window_s = RATE_WINDOW_S};
+    if (pressure_changes) // which fills the artery, and so moves the cuff with no air
+        course.window_s = CHANGING_RATE_WINDOW_S;
     if (profile->kind == PROFILE_INFLATE)
         course.rate_mmhg_s = profile->rate_mmhg_s;
     if (profile->kind == PROFILE_STEPPED)

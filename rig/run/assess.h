@@ -18,10 +18,10 @@ double assess_cuff_slope(const struct recording *recording, struct span sweep);
 // Its ends and its rate. `profile` is NULL for a monitor's own sweep.
 void assess_sweep(struct sweep_figures *figures, const struct recording *recording,
                   struct span sweep, const struct cuff_profile *profile);
-// The worst rate error over any 4 s. Not for holds.
+// The worst rate error over any 4 s, or 12 s if the pressure changes. Not for holds.
 void assess_local_rate(struct sweep_figures *figures, const struct recording *recording,
                        struct span sweep, const struct plan *plan, const struct cuff_model *model,
-                       double beat_s);
+                       double beat_s, bool pressure_changes);
 // A passive bleed's time as a whole, against the model's. `model` is NULL under a regulator.
 void assess_passive_rate(struct sweep_figures *figures, const struct recording *recording,
                          struct span sweep, const struct plan *plan,

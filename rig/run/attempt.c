@@ -77,6 +77,7 @@ static void describe_own_cycle(const struct attempt *attempt, struct span sweep)
     const struct cuff_cycle *cycle = &attempt->play->cycle;
     struct measurement *measurement = attempt->measurement;
     double beat_s = run->stimulus.waveform.beat_s;
+    bool changes = !isnan(changes_last_start_s(&attempt->subject->pulse, attempt->repeat));
 
     assess_sweep(&measurement->sweep, recording, sweep, profile);
     // A regulator's flow is not the rig's to know, whatever model the phantom holds.
@@ -86,7 +87,7 @@ static void describe_own_cycle(const struct attempt *attempt, struct span sweep)
                             cycle->regulated ? NULL : &cycle->model);
     else if (profile->kind != PROFILE_HOLD)
         assess_local_rate(&measurement->sweep, recording, sweep, &run->plan,
-                          cycle->regulated ? &no_model : &cycle->model, beat_s);
+                          cycle->regulated ? &no_model : &cycle->model, beat_s, changes);
     if (cycle->air.dump_pulsed_s > 0)
         measurement->sweep.dump_pulsed_s = cycle->air.dump_pulsed_s;
 
@@ -138,6 +139,10 @@ static void describe_cycle(const struct attempt *attempt)
         sweep = in_samples(attempt, capture_phases(&run->bench->capture, PHASE_SWEEP, PHASE_SWEEP));
         describe_own_cycle(attempt, sweep);
     }
+    const struct sweep_figures *times = &attempt->measurement->sweep;
+    attempt->measurement->change_in_sweep_percent =
+        100 *
+        changes_least_share(&attempt->subject->pulse, attempt->repeat, times->from_s, times->to_s);
     if (run->stimulus.virtual_artery)
         describe_virtual_artery(attempt);
     else

@@ -177,7 +177,29 @@ static void review_margins(const struct review *review)
     if ((above.high - above.low) / sqrt(12) <= ISO_ERROR_SD_MMHG && !review->plan->monitor.present)
         texts_add(review->pool, review->warnings,
                   "the cuff's top gives SBP away, so an estimator could pass by that alone; widen "
-                  "cuff.above_sbp to a range of 30 mmHg or more");
+                  "cuff.above_sbp to a range of 28 mmHg or more");
+}
+
+static bool has_other_cuff(const struct plan *plan, const struct subject *subject)
+{
+    struct bounds usual_cm = plan->population->upper_arm_cm;
+    return subject->limb != LIMB_UPPER_ARM || subject->limb_cm < usual_cm.low ||
+           subject->limb_cm > usual_cm.high;
+}
+
+static void review_pneumatic_cuff(const struct review *review)
+{
+    const struct plan *plan = review->plan;
+    if (plan->pneumatic_count == 0 || arm_is_fixed(review))
+        return;
+    for (size_t i = 0; i < plan->subject_count; i++) {
+        if (has_other_cuff(plan, &plan->subjects[i])) {
+            texts_add(review->pool, review->warnings,
+                      "the pneumatic tests run on the usual upper arm, and NOT on the subjects' "
+                      "limbs; for another cuff, set twin.cuff.volume_ml in the rig file");
+            return;
+        }
+    }
 }
 
 // ---- Of the protocol as a whole ----
@@ -223,5 +245,6 @@ void ignored_warn(const struct plan *plan, const struct rig *rig, struct pool *p
     review_rare_beats(&review);
     review_steps(&review);
     review_margins(&review);
+    review_pneumatic_cuff(&review);
     review_keys(&review);
 }

@@ -83,10 +83,15 @@ static bool play(struct attempt *attempt, uint64_t seed, struct error *error)
 
     struct acquisition acquisition = {
         .task = &attempt->play->task, .seed = seed, .channels = plan->channels, .arm = &arm};
-    if (!plan->monitor.present)
-        return bench_acquire(run->bench, &acquisition, error);
-    struct cue start = {.plan = &plan->monitor, .action = CUE_START};
-    return cue_acquire(&start, run->bench, acquisition, error);
+    if (plan->monitor.present) {
+        struct cue start = {.plan = &plan->monitor, .action = CUE_START};
+        return cue_acquire(&start, run->bench, acquisition, error);
+    }
+    const struct pneumatic_limits *limits = &plan->population->limits;
+    if (plan->population->neonatal)
+        acquisition.neonatal = (struct brief_inflation){.above_mmhg = limits->empty_mmhg,
+                                                        .most_s = limits->inflated_s};
+    return bench_acquire(run->bench, &acquisition, error);
 }
 
 // ---- Reading and keeping ----

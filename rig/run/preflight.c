@@ -9,12 +9,14 @@
 #include "reports/score/criteria_keys.h"
 #include "rig/run/ignored.h"
 #include "rig/run/stimulus.h"
+#include "rig/run/unfair.h"
 #include "rig/tasks/cuff_cycle.h"
 
 #include <stdlib.h>
 
 #define CUFF_MARGIN_MMHG 12.0 // below the cuff's limit, for an overshoot and the oscillations
 #define OVERSHOOT_MMHG 5.0    // of a move, with a small limb's oscillations
+#define PASSIVE_SPREAD 1.3    // by which a passive bleed may take longer on another limb
 #define TEST_MARGIN_S 25.0    // for a pneumatic test to inflate and to dump
 
 // The top goes up in coarse steps, so that it does not give the highest subject's SBP away.
@@ -172,11 +174,13 @@ bool preflight_time_inflated(const struct plan *plan, const struct rig *rig,
     struct segments segments = segments_for_profile(&plan->cuff, MOTION_NONE);
     double inflated_s = segments_inflated_s(&segments, model);
     const struct population *population = plan->population;
-    if (population->neonatal && inflated_s > population->limits.inflated_s)
+    double longest_s =
+        plan->cuff.kind == PROFILE_PASSIVE ? PASSIVE_SPREAD * inflated_s : inflated_s;
+    if (population->neonatal && longest_s > population->limits.inflated_s)
         return FAIL(error,
-                    "%s:%zu: cuff: the cycle takes about %.0f s, past a neonate's limit of %g s "
+                    "%s:%zu: cuff: the cycle may take %.1f s, past a neonate's limit of %g s "
                     "inflated; raise rate_mmhg_s, or shorten the sweep",
-                    plan->path, plan->cuff.line, inflated_s, population->limits.inflated_s);
+                    plan->path, plan->cuff.line, longest_s, population->limits.inflated_s);
     if (inflated_s < rig->limits.inflated_s)
         return true;
     return FAIL(error,
@@ -197,7 +201,10 @@ static double usual_top_mmhg(const struct plan *plan, double highest_sbp)
 static double usual_bottom_mmhg(const struct plan *plan, double lowest_dbp)
 {
     const struct population *population = plan->population;
-    if (lowest_dbp < population->low_bottom_mmhg + LEAST_BELOW_DBP_MMHG)
+    // Ideal adults keep the sweep that format 1 gave them.
+    bool may_go_lower =
+        plan->people || !population_is_adult(population) || !isnan(plan->cuff.below_dbp_mmhg.high);
+    if (may_go_lower && lowest_dbp < population->low_bottom_mmhg + LEAST_BELOW_DBP_MMHG)
         return LOWEST_BOTTOM_MMHG;
     if (lowest_dbp < population->bottom_mmhg + BELOW_DBP_MMHG ||
         !isnan(plan->cuff.below_dbp_mmhg.high))
@@ -328,6 +335,8 @@ bool preflight_check(struct plan *plan, const struct rig *rig, struct preflight 
         return false;
     warn_of_loose_tracking(plan, result);
     ignored_warn(plan, rig, result->pool, &result->warnings);
+    if (!unfair_warn(plan, rig, result->pool, &result->warnings, error))
+        return false;
     struct extremes extremes = {.highest_sbp = 0, .lowest_dbp = INFINITY};
     if (!check_subjects(plan, rig, result, &extremes, error))
         return false;

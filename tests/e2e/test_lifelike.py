@@ -31,3 +31,9 @@ class Lifelike(Case):
         for name in "children", "neonates", "neonatal-monitor", "pressure-changes", "starter":
             with self.subTest(name):
                 self.run_protocol(name, "--keep", "none", out=name)
+                self.assertNotIn("NOT", self.last.stdout + self.last.stderr)
+
+    def test_the_films_rescue_every_measurement_of_lans_test(self):
+        scores = self.run_protocol("lan-motion", code=1)["scores"]
+        self.assertEqual({name: score["verdict"] for name, score in scores.items()},
+                         {"fixed-ratio": "fail", "adaptive": "pass", "calibrated": "pass"})

@@ -96,6 +96,51 @@ class People(Case):
         self.assertIn("No recordings of neonates confirm", self.said)
         self.assertEqual((measurement["limb_cm"], round(measurement["reference"]["pulse_bpm"])), (9, 140))
 
+    def test_a_passive_bleed_cannot_keep_a_neonate_inflated(self):
+        passive = "format: 1\npopulation: neonates\nrepeats: 1\nsubjects: [{sbp: 65, dbp: 40}]\ncuff: {profile: passive, rate_mmhg_s: %g}\n"
+        self.assertIn("neonate's limit of 90 s", self.refusal(passive % 2))
+        self.play(passive % 4.5)
+
+    def test_a_monitor_starts_on_a_small_soft_cuff(self):
+        measurements = self.play(PEOPLE + "population: neonates\nmonitor: {}\nrepeats: 1\ncohort: {count: 3}\n", "--rig", "realistic-twin", rig=None)
+        self.assertEqual(["sbp" in m["readings"]["monitor"] for m in measurements], [True] * 3)
+
+    def test_ideal_adults_keep_their_sweep_at_a_low_dbp(self):
+        low = "repeats: 1\nsubjects: [{sbp: 60, dbp: 18}]\n"
+        self.assertIn("bottom of 15 mmHg", self.pulserig("check", self.write("p.yaml", "format: 1\n" + low)).stderr)
+        self.assertNotIn("bottom of", self.pulserig("check", self.write("p.yaml", PEOPLE + low)).stderr)
+
+    def test_a_wide_pulse_pressure_is_read(self):
+        measurement, = self.play("format: 1\nrepeats: 1\nsubjects: [{sbp: 215, dbp: 55}]\n")
+        self.assertAlmostEqual(measurement["readings"]["robust"]["sbp"], 215, delta=10)
+
+    def test_what_the_subjects_cannot_show_is_said_before_the_run(self):
+        tube = self.write("tube.yaml", "format: 1\ntwin: {artery: {law: linear}}\n")
+        repeatable, change = PEOPLE + "criteria: {repeatability_sd: 3}\n", "format: 1\ncriteria: {iso_81060_3_change: true}\n"
+        leak = "format: 1\nmonitor: {}\npneumatics: [{test: leak}]\n"
+        for note, noted, sound, rig in [
+            ("set their drift to 0", repeatable + ONE % "", repeatable + ONE % ", drift: 0", "twin"),
+            ("too little to judge", change + ONE % ", changes: [{at_s: 20, sbp: 20}]", change + ONE % ", changes: [{at_s: 20, sbp: 20, dbp: 12}]", "twin"),
+            ("NOT on the subjects' limbs", leak + ONE % ", limb: thigh", leak + ONE % "", "twin"),
+            ("no peak to read", TWO, TWO + "virtual_artery: {}\n", tube),
+        ]:
+            for protocol in noted, sound:
+                said = " ".join(self.pulserig("check", self.write("p.yaml", protocol), "--rig", rig).stderr.split())
+                self.assertEqual(note in said, protocol == noted, said)
+
+    def test_a_change_outside_the_sweep_is_noticed(self):
+        for change, ramp_s in ("at_s: 2", None), ("at_s: 45, over_s: 100", 100), ("at_s: 30", 0):
+            measurement, = self.play("format: 1\ncriteria: {reference_uncertainty: 5}\n" + ONE % f", changes: [{{{change}, sbp: 24, dbp: 12}}]")
+            wanted = {None: 0, 100: measurement["cuff"]["sweep_to_s"] - 45, 0: 100}[ramp_s]
+            self.assertAlmostEqual(measurement["change_in_sweep_percent"], wanted, delta=0.01)
+            self.assertEqual("NOT within the cuff's sweep" in self.said, wanted < 100)
+
+    def test_a_check_that_only_dbp_has_is_shown(self):
+        protocol = "format: 1\nestimators: [tonometer]\ncriteria: {iso_81060_3_change: true}\n"
+        self.play(protocol + ONE % ", changes: [{at_s: 10, over_s: 30, dbp: 20}]", code=1)
+        for check in self.results(self.out)["scores"]["tonometer"]["checks"]:
+            self.assertIn(check["name"], self.said)
+
     def test_a_monitor_is_held_to_the_neonatal_limits(self):
         tests = ("over-pressure", "no-cut-off", 150), ("time-inflated", "no-time-limit", 90), ("rapid-exhaust", "slow-exhaust", 5)
         for test, defect, limit in tests:

@@ -231,6 +231,20 @@ static const struct inflation {
     {0, 0, PHASE_DUMP, 501},
 };
 
+START_TEST(a_neonates_time_counts_from_its_own_pressure)
+{
+    struct mock_bench mock;
+    mock_init(&mock, BASIC_SENSORS);
+    mock.guard.neonatal = (struct brief_inflation){.above_mmhg = 5, .most_s = 0.3};
+    mock.readings.values[CHANNEL_CUFF] = 4;
+    ck_assert_int_eq(mock_run(&mock, 400), NEVER);
+    mock.readings.values[CHANNEL_CUFF] = 6;
+    ck_assert_int_eq(mock_run(&mock, 300), NEVER);
+    ck_assert_int_ne(mock_run(&mock, 2), NEVER);
+    ck_assert_int_eq(mock.trip.cause, TRIP_TIME_INFLATED);
+}
+END_TEST
+
 START_TEST(the_time_inflated_or_emptying_is_limited)
 {
     const struct inflation *row = &inflations[_i];
@@ -376,6 +390,8 @@ void add_guard_tests(Suite *suite)
     add_loop(suite, "guard", a_pressure_has_two_rails_and_the_current_one, CHANNEL_COUNT);
     add_loop(suite, "guard", a_burst_tube_is_not_blamed_on_a_sensor, COUNT_OF(collapses));
     add_loop(suite, "guard", a_pressure_far_below_zero_is_a_dead_sensor, COUNT_OF(sinkings));
+    add_tests(suite, "guard",
+              (const TTest *[]){a_neonates_time_counts_from_its_own_pressure, NULL});
     add_loop(suite, "guard", the_time_inflated_or_emptying_is_limited, COUNT_OF(inflations));
     add_loop(suite, "guard", a_water_sensor_is_frozen_if_it_ignores_the_duty,
              COUNT_OF(frozen_lines));
