@@ -59,16 +59,20 @@ static void refuse_without_people(struct section section)
             config_fail(section, *key, "only a person has this; add 'physiology: people'");
 }
 
+struct bounds person_limb_cm(const struct plan *plan, enum limb_site limb)
+{
+    struct bounds arm_cm = plan->population->upper_arm_cm;
+    return (struct bounds){.low = arm_cm.low * limbs[limb].circumference,
+                           .high = arm_cm.high * limbs[limb].circumference};
+}
+
 static struct bounds read_limb(const struct plan *plan, struct subject *subject,
                                struct section section)
 {
     subject->limb = (enum limb_site)config_added_choice(section, "limb", limb_names);
     struct bounds usual = {NAN, NAN};
-    if (plan->people || config_has(section, "limb") || !population_is_adult(plan->population)) {
-        usual = plan->population->upper_arm_cm;
-        usual.low *= limbs[subject->limb].circumference;
-        usual.high *= limbs[subject->limb].circumference;
-    }
+    if (plan->people || config_has(section, "limb") || !population_is_adult(plan->population))
+        usual = person_limb_cm(plan, subject->limb);
     return config_bounds(section, "limb_cm", usual, 3, 80);
 }
 
@@ -154,14 +158,25 @@ static struct physique physique_of(enum limb_site limb, double limb_cm)
                              .artery = ARTERY_POWER * size + log(limbs[limb].artery)};
 }
 
+enum limb_site person_usual_limb(const struct plan *plan)
+{
+    if (plan->subject_count == 0)
+        return LIMB_UPPER_ARM;
+    for (size_t i = 1; i < plan->subject_count; i++)
+        if (plan->subjects[i].limb != plan->subjects[0].limb)
+            return LIMB_UPPER_ARM;
+    return plan->subjects[0].limb;
+}
+
 struct arm person_usual_arm(const struct plan *plan)
 {
     struct arm arm = {.stiffness = 1, .poisson = NAN};
     if (plan->virtual_artery) // the twin's tube and cuff then stay as they are
         return arm;
-    struct bounds limb_cm = plan->population->upper_arm_cm;
+    enum limb_site limb = person_usual_limb(plan);
+    struct bounds limb_cm = person_limb_cm(plan, limb);
     arm.stiffness = plan->population->stiffness;
-    arm.physique = physique_of(LIMB_UPPER_ARM, (limb_cm.low + limb_cm.high) / 2);
+    arm.physique = physique_of(limb, (limb_cm.low + limb_cm.high) / 2);
     arm.lifelike = plan->people;
     if (plan->people)
         add_median_person(&arm.physique);

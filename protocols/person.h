@@ -11,5 +11,9 @@ struct bounds read_person(const struct plan *plan, struct subject *subject, stru
 void person_complete(const struct plan *plan, struct subject *subject);
 // That of the protocol's median subject, at rest. For ideal adults, it is the rig's own.
 struct arm person_usual_arm(const struct plan *plan);
+// The site that all the subjects share, or else the upper arm.
+enum limb_site person_usual_limb(const struct plan *plan);
+// The population's usual circumferences at that site.
+struct bounds person_limb_cm(const struct plan *plan, enum limb_site limb);
 
 #endif

@@ -239,7 +239,6 @@ bool plan_read(struct plan *plan, struct config *config, const struct plan_overr
     plan->people = config_added_choice(root, "physiology", physiologies) == PEOPLE;
     plan->population = read_population(root);
     read_monitor(plan, root);
-    plan->usual_arm = person_usual_arm(plan);
     choose_estimators(plan, root, overrides, checkers.estimator);
     plan->repeats = config_whole(root, "repeats", 3, 1, 1000);
     read_cuff(&plan->cuff, config_section(root, "cuff"));
@@ -248,6 +247,7 @@ bool plan_read(struct plan *plan, struct config *config, const struct plan_overr
     bool has_criteria = checkers.criteria(config_section(root, "criteria"));
     read_baseline(plan, config_section(root, "baseline"), overrides->baseline);
     read_everyone(plan, root, overrides->criteria_only);
+    plan->usual_arm = person_usual_arm(plan);
     if (!overrides->criteria_only)
         check_judged(plan, root, has_criteria);
 

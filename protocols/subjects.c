@@ -173,6 +173,14 @@ static void read_subject(struct plan *plan, struct section section)
     read_conditions(plan, &subject, section);
     struct bounds limb_cm = read_person(plan, &subject, section);
     subject.limb_cm = (limb_cm.low + limb_cm.high) / 2;
+    if (limb_cm.high > limb_cm.low) {
+        if (config_has(section, "limb_cm"))
+            texts_add(
+                plan->pool, &plan->notes,
+                "subject '%s' has one limb, of %g cm, and NOT a range; a cohort spreads over one",
+                id, subject.limb_cm);
+        settings_put_exact(section.used, "limb_cm", subject.limb_cm);
+    }
     plan_add_subject(plan, &subject, id);
 }
 

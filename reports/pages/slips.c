@@ -59,11 +59,11 @@ static void note_changes_missed(struct document *document, const struct record *
     if (first)
         document_notice(
             document,
-            "Much of a change in pressure was NOT within the cuff's sweep, in %zu of %zu "
-            "measurements. In the first, of %s, the sweep ran from %.0f to %.0f s and "
-            "held %.0f %% of it; move at_s.",
-            count, record->measurement_count, first->subject, first->sweep.from_s,
-            first->sweep.to_s, first->change_in_sweep_percent);
+            "Much of a change in pressure was NOT within the cuff's sweep, or came after it had "
+            "passed SBP and DBP, in %zu of %zu measurements. In the first, of %s, %.0f %% of it "
+            "came in time; the sweep began at %.0f s. Move at_s.",
+            count, record->measurement_count, first->subject, first->change_in_sweep_percent,
+            first->sweep.from_s);
 }
 
 static bool same_value(double a, double b)

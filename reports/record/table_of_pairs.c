@@ -370,6 +370,11 @@ bool record_add_table(struct record *record, const struct table *table, const ch
         return false;
     if (record->protocol.criteria.invasive && !check_reference_sds(&reader, error))
         return false;
+    if (estimator && reader.columns[ESTIMATOR] == TABLE_NO_COLUMN)
+        texts_add(record->pool, &record->warnings,
+                  "%s is NOT run; the table has no column headed estimator, so --estimator only "
+                  "gives its readings that name",
+                  estimator);
     reader.estimator = text_or(estimator, estimator_in(&reader, 0, DEVICE_NAME));
     record_add_estimator(
         record, (struct estimator_source){.name = pool_text(record->pool, reader.estimator)});

@@ -11,7 +11,8 @@ const struct flag_spec flag_specs[FLAG_COUNT] = {
     [FLAG_RIG] = {"rig", "FILE", "the bench; without it, the default twin"},
     [FLAG_OUT] = {"out", "DIR", "where the results go; never overwritten"},
     [FLAG_ESTIMATOR] = {"estimator", "SPEC",
-                        "[NAME=] and a built-in, a path ending in .so, or exec:COMMAND"},
+                        "[NAME=] and a built-in, a path ending in .so, or exec:COMMAND; in score, "
+                        "whose rows to take"},
     [FLAG_PARAMETER] = {"parameter", "KEY=VALUE", "a parameter of the --estimator before it"},
     [FLAG_PARAMETER_FILE] = {"parameter-file", "FILE",
                              "its parameters, as 'pulserig fit' writes them"},

@@ -126,6 +126,22 @@ static void describe_virtual_artery(const struct attempt *attempt)
                          start_s, attempt->pool);
 }
 
+// Once the cuff has passed both pressures, a method has all that it will read.
+static void describe_changes(const struct attempt *attempt, struct span sweep)
+{
+    struct measurement *measurement = attempt->measurement;
+    const double *reference = measurement->reference.mmhg;
+    const struct signal *cuff = recording_find(&attempt->recording, "cuff");
+    double to_s = measurement->sweep.to_s;
+    for (size_t i = sweep.from; i < sweep.to; i++)
+        if (cuff->values[i] >= reference[QUANTITY_DBP] &&
+            cuff->values[i] <= reference[QUANTITY_SBP])
+            to_s = (double)i / cuff->rate_hz;
+    measurement->change_in_sweep_percent =
+        100 * changes_least_share(&attempt->subject->pulse, attempt->repeat,
+                                  measurement->sweep.from_s, to_s);
+}
+
 static void describe_cycle(const struct attempt *attempt)
 {
     const struct run *run = attempt->run;
@@ -139,14 +155,11 @@ static void describe_cycle(const struct attempt *attempt)
         sweep = in_samples(attempt, capture_phases(&run->bench->capture, PHASE_SWEEP, PHASE_SWEEP));
         describe_own_cycle(attempt, sweep);
     }
-    const struct sweep_figures *times = &attempt->measurement->sweep;
-    attempt->measurement->change_in_sweep_percent =
-        100 *
-        changes_least_share(&attempt->subject->pulse, attempt->repeat, times->from_s, times->to_s);
     if (run->stimulus.virtual_artery)
         describe_virtual_artery(attempt);
     else
         assess_reference(&attempt->measurement->reference, recording, sweep);
+    describe_changes(attempt, sweep);
 }
 
 // What may lie behind a pressure that was tracked badly.
@@ -171,6 +184,8 @@ static const char *failure_hint(const struct attempt *attempt)
     if (attempt->subject->arm.motion.kind != MOTION_NONE)
         return "; the arm's motion squeezes the artery without warning, so shorten the tube to the "
                "arm, or raise tracking.rmse";
+    if (attempt->subject->limb == LIMB_THIGH && run->rig.driver->sets_arm)
+        return "; a thigh's artery loads the pump, so lower pulse_volume, or raise tracking.rmse";
     if (!run->phantom.pump.inverse.artery_measured)
         return "; if the artery loads the pump, run 'pulserig characterize', since this model was "
                "not measured under a cuff";

@@ -3,6 +3,7 @@
 #include "rig/run/ignored.h"
 
 #include "common/memory.h"
+#include "protocols/person.h"
 #include "reports/record/criteria.h"
 
 #include <math.h>
@@ -180,10 +181,11 @@ static void review_margins(const struct review *review)
                   "cuff.above_sbp to a range of 28 mmHg or more");
 }
 
-static bool has_other_cuff(const struct plan *plan, const struct subject *subject)
+static bool has_other_cuff(const struct plan *plan, enum limb_site limb,
+                           const struct subject *subject)
 {
-    struct bounds usual_cm = plan->population->upper_arm_cm;
-    return subject->limb != LIMB_UPPER_ARM || subject->limb_cm < usual_cm.low ||
+    struct bounds usual_cm = person_limb_cm(plan, limb);
+    return subject->limb != limb || subject->limb_cm < usual_cm.low ||
            subject->limb_cm > usual_cm.high;
 }
 
@@ -192,10 +194,11 @@ static void review_pneumatic_cuff(const struct review *review)
     const struct plan *plan = review->plan;
     if (plan->pneumatic_count == 0 || arm_is_fixed(review))
         return;
+    enum limb_site limb = person_usual_limb(plan);
     for (size_t i = 0; i < plan->subject_count; i++) {
-        if (has_other_cuff(plan, &plan->subjects[i])) {
+        if (has_other_cuff(plan, limb, &plan->subjects[i])) {
             texts_add(review->pool, review->warnings,
-                      "the pneumatic tests run on the usual upper arm, and NOT on the subjects' "
+                      "the pneumatic tests run on one usual limb, and NOT on the subjects' "
                       "limbs; for another cuff, set twin.cuff.volume_ml in the rig file");
             return;
         }

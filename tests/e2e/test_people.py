@@ -105,6 +105,9 @@ class People(Case):
         measurements = self.play(PEOPLE + "population: neonates\nmonitor: {}\nrepeats: 1\ncohort: {count: 3}\n", "--rig", "realistic-twin", rig=None)
         self.assertEqual(["sbp" in m["readings"]["monitor"] for m in measurements], [True] * 3)
 
+    def test_the_twin_is_identified_on_the_limb_that_it_will_play(self):
+        self.play("format: 1\nrepeats: 1\ncohort: {count: 3, limb: thigh}\n", "--rig", "realistic-twin", rig=None)
+
     def test_ideal_adults_keep_their_sweep_at_a_low_dbp(self):
         low = "repeats: 1\nsubjects: [{sbp: 60, dbp: 18}]\n"
         self.assertIn("bottom of 15 mmHg", self.pulserig("check", self.write("p.yaml", "format: 1\n" + low)).stderr)
@@ -121,7 +124,8 @@ class People(Case):
         for note, noted, sound, rig in [
             ("set their drift to 0", repeatable + ONE % "", repeatable + ONE % ", drift: 0", "twin"),
             ("too little to judge", change + ONE % ", changes: [{at_s: 20, sbp: 20}]", change + ONE % ", changes: [{at_s: 20, sbp: 20, dbp: 12}]", "twin"),
-            ("NOT on the subjects' limbs", leak + ONE % ", limb: thigh", leak + ONE % "", "twin"),
+            ("NOT on the subjects' limbs", leak + ONE % ", limb_cm: 50", leak + ONE % ", limb: thigh", "twin"),
+            ("NOT a range", PEOPLE + ONE % ", limb_cm: [22, 42]", PEOPLE + ONE % "", "twin"),
             ("no peak to read", TWO, TWO + "virtual_artery: {}\n", tube),
         ]:
             for protocol in noted, sound:
@@ -129,10 +133,13 @@ class People(Case):
                 self.assertEqual(note in said, protocol == noted, said)
 
     def test_a_change_outside_the_sweep_is_noticed(self):
-        for change, ramp_s in ("at_s: 2", None), ("at_s: 45, over_s: 100", 100), ("at_s: 30", 0):
-            measurement, = self.play("format: 1\ncriteria: {reference_uncertainty: 5}\n" + ONE % f", changes: [{{{change}, sbp: 24, dbp: 12}}]")
-            wanted = {None: 0, 100: measurement["cuff"]["sweep_to_s"] - 45, 0: 100}[ramp_s]
-            self.assertAlmostEqual(measurement["change_in_sweep_percent"], wanted, delta=0.01)
+        # At 3 mmHg/s from 180, the cuff passes DBP 33 s after the sweep begins.
+        for change, wanted in ("at_s: 2", 0), ("at_s: 25, over_s: 100", None), ("at_s: 30", 100), ("at_s: 50", 0):
+            head = "format: 1\ncriteria: {reference_uncertainty: 5}\ncuff: {top: 180}\n"
+            measurement, = self.play(head + ONE % f", changes: [{{{change}, sbp: 24, dbp: 12}}]")
+            if wanted is None:
+                wanted = measurement["cuff"]["sweep_from_s"] + 33 - 25
+            self.assertAlmostEqual(measurement["change_in_sweep_percent"], wanted, delta=1.5)
             self.assertEqual("NOT within the cuff's sweep" in self.said, wanted < 100)
 
     def test_a_check_that_only_dbp_has_is_shown(self):

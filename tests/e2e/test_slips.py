@@ -25,6 +25,11 @@ class Slips(Case):
         self.write("mine.sh", ANSWER)
         self.assertNotIn("built-in", self.said(named, "--estimator", "exec:sh mine.sh"))
 
+    def test_an_estimator_that_only_names_a_table(self):
+        self.write("pairs.csv", "subject,ref_sbp,sbp,ref_dbp,dbp\na,120,121,80,81\na,122,121,82,81\nb,140,141,90,92\nb,143,141,91,90\n")
+        self.assertIn("./mine.so is NOT run", " ".join(self.pulserig("score", "pairs.csv", "--estimator", "./mine.so").stdout.split()))
+        self.assertNotIn("NOT run", self.pulserig("score", "pairs.csv").stdout)
+
     def test_defects_of_a_monitor_that_took_no_part(self):
         self.run_protocol(ALIKE, rig="twin: {monitor: {defects: [leak]}}\n")
         self.assertIn("defects has no effect", self.last.stdout)
