@@ -81,6 +81,7 @@ static void add_baseline_fact(struct grid *facts, const struct record *record)
         if (!is_compared(record, &baseline->estimators[i]))
             buffer_printf(&text, "; its %s NOT compared, as this run lacks it",
                           baseline->estimators[i].name);
+    buffer_put(&text, "; errors in MAP and pulse are not compared");
     grid_known_fact(facts, "Baseline", text.text);
     free(text.text);
 }

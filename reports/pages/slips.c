@@ -5,9 +5,11 @@
 #include "common/text.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define LEAST_CHANGE_PERCENT 75.0
-#define FAR_OFF_MMHG 15.0 // the widest band of errors that any standard counts
+#define CHANCE_TWINS_SHARE 0.05 // of a table's rows, since whole numbers sometimes recur
+#define FAR_OFF_MMHG 15.0       // the widest band of errors that any standard counts
 
 static void note_only_built_ins(struct document *document, const struct record *record)
 {
@@ -42,6 +44,33 @@ static void note_subjects_alike(struct document *document, const struct record *
                         first_copy, name_index_count(subjects), name_index_count(stimuli));
     name_index_free(stimuli);
     name_index_free(subjects);
+}
+
+static void note_repeated_rows(struct document *document, const struct record *record)
+{
+    if (record->kind != RECORD_PAIRS)
+        return;
+    struct name_index *rows = name_index_new();
+    for (size_t i = 0; i < record->measurement_count; i++) {
+        const struct measurement *measurement = &record->measurements[i];
+        const struct reading *reading =
+            measurement_reading(measurement, record->estimators[0].name);
+        struct buffer row = {0};
+        for (enum quantity quantity = 0; quantity < QUANTITY_COUNT; quantity++)
+            buffer_printf(&row, "%.9g %.9g ", measurement->reference.mmhg[quantity],
+                          reading->mmhg[quantity]);
+        buffer_put(&row, measurement->subject);
+        name_index_add(rows, row.text);
+        free(row.text);
+    }
+    size_t repeated = record->measurement_count - name_index_count(rows);
+    if ((double)repeated > CHANCE_TWINS_SHARE * (double)record->measurement_count)
+        document_notice(
+            document,
+            "%zu of the table's %zu rows repeat an earlier row exactly, and each counts "
+            "as a new reading. Check that nothing was pasted twice.",
+            repeated, record->measurement_count);
+    name_index_free(rows);
 }
 
 static void note_changes_missed(struct document *document, const struct record *record)
@@ -133,6 +162,7 @@ void add_slips(struct document *document, const struct record *record)
 {
     note_only_built_ins(document, record);
     note_subjects_alike(document, record);
+    note_repeated_rows(document, record);
     note_changes_missed(document, record);
     for (size_t i = 0; i < record->judgement.score_count; i++) {
         const struct score *score = &record->judgement.scores[i];

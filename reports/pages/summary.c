@@ -61,6 +61,8 @@ static void add_banner(struct document *document, const struct record *record)
         buffer_put(&text, record->fitness_text);
     else if (verdict == VERDICT_FAIL)
         list_failures(&text, record);
+    else if (record->shard.count > 1)
+        buffer_put(&text, "Nothing failed in this shard. Only the merged run judges the protocol.");
     else if (record->judgement.score_count > 0 || record->step_count > 0)
         buffer_put(&text, "Every criterion of this protocol was met.");
     else

@@ -10,6 +10,8 @@
 
 #define SWEEP_MARGINS_MMHG 70.0 // above SBP and below DBP together, in a usual cycle
 #define SHORTEST_STEP_S 1.0     // a usual beat, and the drop before it
+#define MOST_LENGTH_RATIO                                                                          \
+    2.0 // of a stated stretch to the sweep, which inflating and settling lengthen
 #define MOST_CHANCE_OF_NONE 0.05
 
 struct review {
@@ -158,6 +160,25 @@ static void review_rare_beats(const struct review *review)
             count, plan->subject_count);
 }
 
+static void review_long_recordings(const struct review *review)
+{
+    const struct plan *plan = review->plan;
+    const struct pulse recorded = {.sbp = 140, .dbp = 70}; // generous, as the file is not read yet
+    size_t count = 0;
+    for (size_t i = 0; i < plan->subject_count; i++) {
+        const struct source_file *file = &plan->subjects[i].waveform;
+        if (file->path && file->duration_s != PLAN_WAVEFORM_S &&
+            file->duration_s > MOST_LENGTH_RATIO * measured_s(&plan->cuff, &recorded))
+            count++;
+    }
+    if (count > 0)
+        texts_add(
+            review->pool, review->warnings,
+            "only the start of waveform.duration_s will be played for %zu of %zu subjects, "
+            "since each measurement begins there; for the rest, add subjects with a later start_s",
+            count, plan->subject_count);
+}
+
 static void review_steps(const struct review *review)
 {
     const struct plan *plan = review->plan;
@@ -246,6 +267,7 @@ void ignored_warn(const struct plan *plan, const struct rig *rig, struct pool *p
     struct review review = {.plan = plan, .rig = rig, .pool = pool, .warnings = warnings};
     review_subjects(&review);
     review_rare_beats(&review);
+    review_long_recordings(&review);
     review_steps(&review);
     review_margins(&review);
     review_pneumatic_cuff(&review);

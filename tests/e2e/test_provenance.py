@@ -59,7 +59,7 @@ class Baselines(Case):
         self.run_protocol(LAX, *WORSE)
         protocol = self.write("p.yaml", LAX + "baseline: {run: base}\n")
         done = self.pulserig("score", "out/measurements.csv", "--protocol", protocol, code=1)
-        self.assertIn("compared on 2 of 2", " ".join(done.stdout.split()))
+        self.assertRegex(" ".join(done.stdout.split()), "compared on 2 of 2.*MAP and pulse are not compared")
         self.pulserig("score", "base/measurements.csv", "--protocol", protocol)
 
 

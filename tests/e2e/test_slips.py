@@ -30,6 +30,17 @@ class Slips(Case):
         self.assertIn("./mine.so is NOT run", " ".join(self.pulserig("score", "pairs.csv", "--estimator", "./mine.so").stdout.split()))
         self.assertNotIn("NOT run", self.pulserig("score", "pairs.csv").stdout)
 
+    def test_rows_pasted_twice(self):
+        head, rows = "subject,ref_sbp,sbp\n", "a,120,121\na,122,121\nb,120,121\nb,143,141\n"
+        self.assertNotIn("repeat an", self.pulserig("score", self.write("pairs.csv", head + rows)).stdout)
+        self.assertIn("4 of the table's 8 rows repeat", self.pulserig("score", self.write("pairs.csv", head + 2 * rows)).stdout)
+
+    def test_a_stretch_longer_than_a_measurement(self):
+        self.write("w.csv", BEATS)
+        for seconds, noted in (25, False), (200, True):
+            protocol = self.write("p.yaml", "format: 1\nsubjects: [{waveform: {file: w.csv, duration_s: %d}}]\n" % seconds)
+            self.assertEqual("only the start" in self.pulserig("check", protocol).stderr, noted)
+
     def test_defects_of_a_monitor_that_took_no_part(self):
         self.run_protocol(ALIKE, rig="twin: {monitor: {defects: [leak]}}\n")
         self.assertIn("defects has no effect", self.last.stdout)
@@ -51,6 +62,7 @@ class Slips(Case):
     def test_the_table_of_a_shard(self):
         self.said(ALIKE, "--shard", "1/2")
         self.assertIn("only part of a run", self.pulserig("score", "out1/measurements.csv").stdout)
+        self.assertNotIn("Every criterion", self.last.stdout)
         self.said(ALIKE)
         self.assertNotIn("only part", self.pulserig("score", "out2/measurements.csv").stdout)
 
