@@ -15,7 +15,7 @@ STANDIN := $(call objects_of,tests/standin/*.c)
 ALL_C = $(shell find $(FOLDERS) tests -name '*.c')
 ALL_H = $(shell find $(FOLDERS) tests -name '*.h')
 
-.PHONY: test run-tests run-unit run-e2e test-benches test-people test-install test-kernel lint format bench fuzz run-fuzz
+.PHONY: test run-tests run-unit run-e2e test-benches test-long test-install test-kernel lint format bench fuzz run-fuzz
 
 test:
 	@sh .ci/packages build run test browser
@@ -59,11 +59,11 @@ test-benches:
 		PULSERIG=$(BUILD)/pulserig $(PYTHON) -B $(BENCHES) $(ONLY); \
 	else echo "SKIPPED test-benches: the independent benches are not in ../shared/benches"; fi
 
-# Whole protocols of people, which are too long for a sanitized build.
-test-people:
+# Whole protocols of people, and a run killed 50 times, which are too long for a sanitized build.
+test-long:
 	@sh .ci/packages build run people
 	@$(AGAIN) all
-	@$(TEST_ENVIRONMENT) $(PYTHON) tests/e2e/run.py lifelike
+	@$(TEST_ENVIRONMENT) $(PYTHON) tests/e2e/run.py lifelike killed
 
 test-install:
 	@sh .ci/packages build run test

@@ -8,7 +8,7 @@ from harness import BUILD, DATA, Case
 REAL_SD = {"robust": 4.0, "fixed-ratio": 4.6, "model-fit": 6.6, "max-slope": 8.4}
 
 
-@unittest.skipIf(BUILD.name == "sanitized", "these runs are too long for a sanitized build; run make test-people")
+@unittest.skipIf(BUILD.name == "sanitized", "these runs are too long for a sanitized build; run make test-long")
 class Lifelike(Case):
     def test_people_rank_the_methods_and_look_as_real_ones_do(self):
         words = [word for name in lifelike.METHODS for word in ("--estimator", name)]
