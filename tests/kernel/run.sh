@@ -6,20 +6,7 @@ here=$(cd "$(dirname "$0")" && pwd)
 kernel=$build/kernel
 root=$build/initramfs
 
-# The package is unpacked, never installed.
-fetch_kernel() {
-    [ "$(id -u)" != 0 ] || apt-get update -qq
-    package=$(apt-cache depends linux-image-amd64 | sed -n 's/.*Depends: \(linux-image-.*\)/\1/p' | head -n 1)
-    [ -n "$package" ] || { echo "test-kernel needs Debian's linux-image-amd64 package" >&2 && exit 1; }
-    rm -rf "$kernel" && mkdir -p "$kernel/files" && cd "$kernel"
-    apt-get download -qq -o APT::Sandbox::User=root "$package"
-    dpkg-deb --fsys-tarfile ./*.deb | tar -x -C files --wildcards '*/vmlinuz-*' '*/comedi.ko*' '*/comedi_test.ko*'
-    find files -name '*.xz' -exec xz -d {} +
-    find files -name '*.ko' -exec mv {} . \;
-    mv "$(find files -type f -name 'vmlinuz-*')" vmlinuz
-    rm -rf files ./*.deb
-}
-[ -f "$kernel/vmlinuz" ] || (fetch_kernel)
+sh "$here/fetch.sh" "$build"
 
 rm -rf "$root"
 mkdir -p "$root/bin" "$root/dev" "$root/proc" "$root/tmp" "$root/etc/fonts"
